@@ -1,0 +1,1 @@
+"""Offaxis without the window."""

@@ -1,0 +1,1 @@
+"""Data shipped with Offaxis: example projects and map outlines."""
