@@ -1,0 +1,74 @@
+"""The project: everything that the user edits, as one immutable value."""
+
+from collections.abc import Collection
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, SerializeAsAny, model_validator
+
+from coordination.errors import InputError
+from coordination.project.fields import Model, Target, group, items, paragraph, text
+from coordination.project.network import Beam, Network, Station
+from coordination.project.patterns import BeamPattern, StationPattern
+from coordination.project.references import COLLECTION_OF, check_references, check_unique_names
+from coordination.project.rules import Rules
+from coordination.project.settings import StudySettings, settings_type
+
+MAX_NETWORKS = 20_000
+MAX_PATTERNS = 20_000
+MAX_STUDIES = 500
+
+
+def _as_its_kind(given: object) -> object:
+    if isinstance(given, dict):
+        return settings_type(str(given.get("kind"))).model_validate(given)
+    return given
+
+
+class Project(Model):
+    title: str = text("Title", "Untitled")
+    notes: str = paragraph("Notes")
+    rules: Rules = group("Rules", Rules)
+    networks: tuple[Network, ...] = items("Networks", max_count=MAX_NETWORKS)
+    station_patterns: tuple[StationPattern, ...] = items("Station patterns", max_count=MAX_PATTERNS)
+    beam_patterns: tuple[BeamPattern, ...] = items("Beam patterns", max_count=MAX_PATTERNS)
+    studies: tuple[Annotated[SerializeAsAny[StudySettings], BeforeValidator(_as_its_kind)], ...] = (
+        items("Studies", max_count=MAX_STUDIES)
+    )
+
+    def network(self, name: str = "") -> Network:
+        """The network of that name. No name means the first, which is taken to be ours."""
+        for network in self.networks:
+            if name in ("", network.name):
+                return network
+        if name:
+            raise InputError(f"The project has no network named “{name}”.")
+        raise InputError("The project has no network yet. Add one with Edit ▸ Add ▸ Network.")
+
+    def names_of(self, target: Target, network: str = "") -> list[str]:
+        """What a reference may name; `network` says where to look for a network's parts."""
+        collection = COLLECTION_OF[target]
+        if hasattr(self, collection):
+            return [item.name for item in getattr(self, collection)]
+        owners = (each for each in self.networks if network in ("", each.name))
+        return [item.name for item in getattr(next(owners, None), collection, ())]
+
+    @model_validator(mode="after")
+    def _check_items(self) -> Self:
+        check_unique_names(self)
+        for study in self.studies:
+            check_references(study, lambda target, network: self.names_of(target, network or ""))
+        station_patterns = {"", *self.names_of("station_pattern")}
+        beam_patterns = {"", *self.names_of("beam_pattern")}
+        for network in self.networks:
+            _check_patterns(network, network.stations, station_patterns)
+            _check_patterns(network, network.beams, beam_patterns)
+        return self
+
+
+def _check_patterns(network: Network, users: Collection[Beam | Station], known: set[str]) -> None:
+    for user in users:
+        if user.pattern not in known:
+            raise ValueError(
+                f"“{user.name}” of “{network.name}” uses the pattern “{user.pattern}”, "
+                "which is not there"
+            )

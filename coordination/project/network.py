@@ -1,0 +1,251 @@
+"""A network as the user edits it: one satellite with its beams, stations and links."""
+
+from typing import Literal, Self
+
+from pydantic import field_validator, model_validator
+
+from coordination.interference.emission import parse_emission
+from coordination.project.areas import ServiceArea
+from coordination.project.fields import (
+    FieldError,
+    Item,
+    Model,
+    choice,
+    choices,
+    flag,
+    group,
+    items,
+    latitude,
+    longitude,
+    number,
+    paragraph,
+    reference,
+    rows,
+    text,
+)
+from coordination.project.references import check_references, check_unique_names
+
+MAX_PARTS = 100_000
+REGIONS = {"1": "Region 1", "2": "Region 2", "3": "Region 3"}
+
+
+class Beam(Item):
+    """A satellite antenna beam. Links may use it to receive, to transmit or both."""
+
+    pattern: str = reference("Pattern", "beam_pattern")
+    aim_latitude_deg: float = latitude("Aim latitude")
+    aim_longitude_deg: float = longitude("Aim longitude")
+    beamwidth_deg: float = number(
+        "Beamwidth", "°", 4.0, 0.05, 40, help="Full half-power width, along the major axis."
+    )
+    minor_beamwidth_deg: float | None = number(
+        "Minor beamwidth", "°", None, 0.05, 40, blank="circular"
+    )
+    orientation_deg: float = number(
+        "Orientation",
+        "°",
+        0.0,
+        -360,
+        360,
+        help="Of the major axis, anticlockwise from east as the satellite sees it.",
+        when=lambda beam: beam.minor_beamwidth_deg is not None,
+    )
+    peak_gain_dbi: float | None = number(
+        "Peak gain",
+        "dBi",
+        None,
+        0,
+        75,
+        blank="from beamwidths",
+        help="If empty, 44.44 − 10 log(major × minor).",
+    )
+    noise_temperature_k: float = number(
+        "Noise temperature", "K", 500.0, 1, 100_000, help="Of the receiver behind this beam."
+    )
+    pointing_error_deg: float = number("Pointing error", "°", 0.0, 0, 5)
+    steering_area: str = reference(
+        "Steerable over",
+        "area",
+        blank="Fixed beam",
+        help="Interference is taken with the beam at its worst aim in this area; "
+        "the wanted signal with the beam at the aim above.",
+    )
+
+    @model_validator(mode="after")
+    def _check_axes(self) -> Self:
+        if (self.minor_beamwidth_deg or 0) > self.beamwidth_deg:
+            raise FieldError("minor_beamwidth_deg", "must not exceed Beamwidth")
+        return self
+
+
+class Station(Item):
+    """An earth station, or a type of station that may stand anywhere in an area."""
+
+    latitude_deg: float = latitude("Latitude")
+    longitude_deg: float = longitude("Longitude")
+    height_m: float = number("Height", "m", 0.0, -500, 20_000)
+    area: str = reference(
+        "Anywhere in",
+        "area",
+        blank="This site only",
+        help="With an area, studies take the worst site in it or a random one.",
+    )
+    pattern: str = reference("Pattern", "station_pattern")
+    size_by: Literal["diameter", "gain"] = choice(
+        "Given by", "diameter", {"diameter": "Diameter", "gain": "Peak gain"}
+    )
+    diameter_m: float = number(
+        "Diameter", "m", 2.4, 0.1, 100, when=lambda station: station.size_by == "diameter"
+    )
+    peak_gain_dbi: float = number(
+        "Peak gain",
+        "dBi",
+        45.0,
+        0,
+        90,
+        help="The same at every frequency.",
+        when=lambda station: station.size_by == "gain",
+    )
+    efficiency: float = number(
+        "Efficiency", "", 0.7, 0.1, 1, help="Links peak gain and D/λ. The ITU Bureau uses 0.7."
+    )
+    noise_temperature_k: float = number(
+        "Noise temperature", "K", 150.0, 1, 100_000, help="Of the receiving system, clear sky."
+    )
+    pointing_error_deg: float = number("Pointing error", "°", 0.0, 0, 5)
+
+
+class Hop(Model):
+    """The uplink or the downlink of a link."""
+
+    station: str = reference("Station", "station")
+    beam: str = reference("Beam", "beam")
+    frequency_mhz: float = number("Centre frequency", "MHz", 14_250.0, 100, 300_000)
+    power_dbw: float = number(
+        "Power", "dBW", 10.0, -100, 60, help="Of this carrier, into the transmitting antenna."
+    )
+    peak_density_excess_db: float = number(
+        "Spectral peak",
+        "dB",
+        0.0,
+        0,
+        70,
+        help="Peak power density over power / bandwidth; 0 for a flat spectrum.",
+    )
+    polarisation: Literal["any", "H", "V", "RHCP", "LHCP"] = choice(
+        "Polarisation",
+        "any",
+        {
+            "any": "Not stated",
+            "H": "Horizontal",
+            "V": "Vertical",
+            "RHCP": "Right-hand circular",
+            "LHCP": "Left-hand circular",
+        },
+    )
+    own_ci_db: float | None = number(
+        "Own C/I",
+        "dB",
+        None,
+        -20,
+        100,
+        blank="none",
+        help="From the network itself: intermodulation, cross-polar. Counts in C/(N+I).",
+    )
+
+
+class FiledLinkNoise(Model):
+    transmission_gain_db: float = number("γ", "dB", -10.0, -80, 40)
+    temperature_k: float = number("T", "K", 200.0, 1, 1e7)
+
+
+class Link(Item):
+    """One carrier."""
+
+    path: Literal["bent_pipe", "uplink", "downlink"] = choice(
+        "Path",
+        "bent_pipe",
+        {"bent_pipe": "Bent pipe", "uplink": "Uplink only", "downlink": "Downlink only"},
+    )
+    emission: str = text(
+        "Emission", "36M0G7W", help="The designator gives the bandwidth and the type of carrier."
+    )
+    bandwidth_mhz: float | None = number(
+        "Bandwidth", "MHz", None, 1e-6, 10_000, blank="from emission"
+    )
+    uplink: Hop = group("Uplink", Hop, when=lambda link: link.path != "downlink")
+    downlink: Hop = group(
+        "Downlink", lambda: Hop(frequency_mhz=11_950), when=lambda link: link.path != "uplink"
+    )
+    cn_objective_db: float | None = number(
+        "C/N objective",
+        "dB",
+        None,
+        -40,
+        60,
+        blank="computed C/N",
+        help="The required C/I follows from the lower of this and the computed C/N.",
+    )
+    objective_allows_for_interference: bool = flag(
+        "Objective allows for interference",
+        False,
+        help="If so, the ITU examination adds no term X to the margin.",
+        when=lambda link: link.cn_objective_db is not None,
+    )
+    required_ci_db: float | None = number(
+        "Agreed C/I",
+        "dB",
+        None,
+        -40,
+        80,
+        blank="by the rules",
+        help="A single-entry C/I that replaces the one from the project's rules.",
+    )
+    alternative_group: str = text(
+        "Alternative group",
+        blank="always on the air",
+        help="Of a network's links with the same text here, only the worst counts in a sum.",
+    )
+    filed_noise: tuple[FiledLinkNoise, ...] = rows(
+        "Filed γ and T for ΔT/T",
+        max_count=8,
+        help="Transmission gain and equivalent link noise temperature. "
+        "Each row is tried; with none, both follow from the link budget.",
+        when=lambda link: link.path == "bent_pipe",
+    )
+
+    @field_validator("emission")
+    @classmethod
+    def _check_designator(cls, designator: str) -> str:
+        parse_emission(designator)
+        return designator.strip().upper()
+
+
+class Network(Item):
+    longitude_deg: float = longitude("Longitude")
+    station_keeping_deg: float = number(
+        "Station keeping ±", "°", 0.0, 0, 5, help="East-west tolerance; filings use 0.05 or 0.1."
+    )
+    inclination_deg: float = number("Inclination", "°", 0.0, 0, 15)
+    regions: tuple[str, ...] = choices(
+        "Serves", tuple(REGIONS), REGIONS, help="ITU Regions, for the coordination arc."
+    )
+    notes: str = paragraph("Notes")
+    beams: tuple[Beam, ...] = items("Beams", max_count=MAX_PARTS)
+    stations: tuple[Station, ...] = items("Stations", max_count=MAX_PARTS)
+    areas: tuple[ServiceArea, ...] = items("Service areas", max_count=MAX_PARTS)
+    links: tuple[Link, ...] = items("Links", max_count=MAX_PARTS)
+
+    @model_validator(mode="after")
+    def _check_parts(self) -> Self:
+        if not self.regions:
+            raise FieldError("regions", "needs at least one Region")
+        check_unique_names(self)
+        names = {
+            "beam": {beam.name for beam in self.beams},
+            "station": {station.name for station in self.stations},
+            "area": {area.name for area in self.areas},
+        }
+        for part in (*self.beams, *self.stations, *self.areas, *self.links):
+            check_references(part, lambda target, _: names.get(target))
+        return self

@@ -1,0 +1,43 @@
+"""The settings of each kind of study: module KIND here goes with `coordination.studies.KIND`."""
+
+import importlib
+import pkgutil
+from functools import cache
+from typing import ClassVar
+
+from coordination.errors import InputError
+from coordination.project.fields import Item
+
+
+class StudySettings(Item):
+    """What one study saves in the project. A subclass fixes `kind` to its module's name."""
+
+    title: ClassVar[str]
+    menu_order: ClassVar[int]
+
+    kind: str
+
+
+@cache
+def _kinds() -> tuple[str, ...]:
+    return tuple(module.name for module in pkgutil.iter_modules(__path__))
+
+
+@cache
+def settings_type(kind: str) -> type[StudySettings]:
+    """The settings class of a kind of study, imported on first use."""
+    if kind not in _kinds():
+        raise InputError(f"{kind!r} is not a kind of study that this version knows")
+    module = importlib.import_module(f"{__name__}.{kind}")
+    return next(
+        member
+        for member in vars(module).values()
+        if isinstance(member, type)
+        and issubclass(member, StudySettings)
+        and member.__module__ == module.__name__
+    )
+
+
+def settings_types() -> list[type[StudySettings]]:
+    """Every kind of study, in menu order."""
+    return sorted(map(settings_type, _kinds()), key=lambda found: found.menu_order)

@@ -1,0 +1,26 @@
+"""Settings of the study Carrier pairs."""
+
+from typing import ClassVar, Literal
+
+from coordination.project.fields import choice, reference
+from coordination.project.settings import StudySettings
+
+
+class CarrierPairsSettings(StudySettings):
+    title: ClassVar[str] = "Carrier pairs"
+    menu_order: ClassVar[int] = 10
+
+    kind: Literal["carrier_pairs"] = "carrier_pairs"
+    network: str = reference("Our network", "network", blank="The first network")
+    scope: Literal["ours", "all"] = choice(
+        "Pairs",
+        "ours",
+        {"ours": "Ours and each neighbour", "all": "Every network with every other"},
+        help="Always both ways round. A neighbour's aggregate needs the second choice.",
+    )
+    sites: Literal["worst", "stated"] = choice(
+        "Sites",
+        "worst",
+        {"worst": "Worst in the service area", "stated": "As stated"},
+        help="A station without an area stays at its stated site either way.",
+    )

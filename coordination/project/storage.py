@@ -1,0 +1,122 @@
+"""The project file: indented UTF-8 JSON with a format version, saved atomically."""
+
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from coordination.errors import InputError
+from coordination.project.messages import first_fault
+from coordination.project.model import Project
+
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 256 * 2**20
+
+_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+"""Entry n turns the contents of a version n file into those of version n + 1."""
+
+
+def load_project(path: str | os.PathLike[str]) -> Project:
+    """Read a project file. The file is never changed."""
+    file = Path(path)
+    try:
+        if not file.is_file():
+            raise InputError("it is not a file" if file.exists() else "there is no such file")
+        if file.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+        return project_from_bytes(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot open {file}: {error.strerror or error}.") from error
+    except InputError as error:
+        raise InputError(f"Cannot open {file}: {error}.") from error
+
+
+def project_from_bytes(raw: bytes) -> Project:
+    contents = _parse_json(raw)
+    if not isinstance(contents, dict) or "format_version" not in contents:
+        raise InputError("it is not an Offaxis project, as it has no format_version")
+    version = contents.pop("format_version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"its format_version, {str(version)[:24]}, is not a version number")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"it was saved by a newer Offaxis (format {version}; this one reads up to "
+            f"{FORMAT_VERSION}). Update Offaxis to open it"
+        )
+    for step in range(version, FORMAT_VERSION):
+        contents = _MIGRATIONS[step](contents)
+    try:
+        return Project.model_validate(contents)
+    except ValidationError as error:
+        raise InputError(str(first_fault(error, Project, contents)).rstrip(".")) from error
+
+
+def _parse_json(raw: bytes) -> Any:
+    if not raw.strip():
+        raise InputError("the file is empty")
+    try:
+        # Given bytes, the parser recognises UTF-8, UTF-16 and UTF-32, with or without a mark.
+        return json.loads(raw, object_pairs_hook=_refuse_repeated_keys)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line} is not UTF-8 text; if it was edited by hand, save it as UTF-8"
+        ) from error
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"it is damaged or is not a project, at line {error.lineno}, "
+            f"column {error.colno} ({error.msg})"
+        ) from error
+    except RecursionError as error:
+        raise InputError("it is nested far too deeply to be a project") from error
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError("it holds a number with thousands of digits") from error
+
+
+def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InputError(f"the field “{key[:120]}” is given twice in one place")
+        fields[key] = value
+    return fields
+
+
+def project_to_bytes(project: Project) -> bytes:
+    # Defaults are written too, so that a later change of default cannot alter a saved study.
+    contents = {"format_version": FORMAT_VERSION, **project.model_dump(mode="json")}
+    return (json.dumps(contents, indent=2, ensure_ascii=False) + "\n").encode("utf-8")
+
+
+def save_project(project: Project, path: str | os.PathLike[str]) -> None:
+    """Write a project file. Whatever happens, the file is the old project or the new, whole."""
+    write_atomically(Path(path), project_to_bytes(project))
+
+
+def write_atomically(path: Path, contents: bytes) -> None:
+    """Replace a file in one step, through a temporary file beside it."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".offaxis-{secrets.token_hex(6)}.tmp"
+    try:
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise InputError(f"Cannot save {path}: it is read-only, or is not an ordinary file.")
+        with draft.open("xb") as file:
+            file.write(contents)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"Cannot save {path}: {error.strerror or error}.") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()

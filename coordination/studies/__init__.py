@@ -1,0 +1,32 @@
+"""One module per question, each with `run(project, settings, progress) -> Result`."""
+
+import importlib
+
+from coordination.errors import InputError
+from coordination.progress import Progress, no_progress
+from coordination.project import Project
+from coordination.project.settings import StudySettings
+from coordination.studies.result import Result
+
+__all__ = ["Result", "run_study"]
+
+
+def run_study(
+    project: Project, study: str | StudySettings, progress: Progress = no_progress
+) -> Result:
+    """Run one of the project's studies by name, or any settings against the project."""
+    settings = _named(project, study) if isinstance(study, str) else study
+    module = importlib.import_module(f"{__name__}.{settings.kind}")
+    result: Result = module.run(project, settings, progress)
+    return result
+
+
+def _named(project: Project, name: str) -> StudySettings:
+    for settings in project.studies:
+        if settings.name == name:
+            return settings
+    alike = [s for s in project.studies if name.casefold() in (s.name.casefold(), s.kind)]
+    if len(alike) == 1:
+        return alike[0]
+    known = ", ".join(f"“{settings.name}”" for settings in project.studies) or "none"
+    raise InputError(f"The project has no study named “{name}”. Its studies are: {known}.")

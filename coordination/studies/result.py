@@ -1,0 +1,185 @@
+"""What a study returns. The window, the command line and the exports all render this."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike, NDArray
+
+from coordination.project.settings import StudySettings
+from coordination.units import Floats
+
+Cell = float | int | str | None
+"""None, and NaN in an array, mean "does not apply". Infinity is shown as such."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One headline number. Keep its label constant: sweeps and baselines find it by label."""
+
+    label: str
+    value: Cell
+    unit: str = ""
+    format: str = ".2f"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    label: str
+    values: Sequence[Cell] | NDArray[Any]
+    unit: str = ""
+    format: str = ".2f"
+    is_margin: bool = False
+    """Negative values fail, and are marked so."""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of equal length, in the order to show them: worst row first."""
+
+    title: str
+    columns: Sequence[Column]
+    explain: Callable[[int], "Table"] | None = None
+    """Opens a row into the terms behind it."""
+    key_columns: int = 1
+    """How many leading columns identify a row from one run to the next."""
+
+    def __post_init__(self) -> None:
+        if len({len(column.values) for column in self.columns}) > 1:
+            raise ValueError(f"The columns of {self.title!r} differ in length")
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values) if self.columns else 0
+
+    def column(self, label: str) -> Sequence[Cell] | NDArray[Any]:
+        return {column.label: column.values for column in self.columns}[label]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    unit: str = ""
+    log: bool = False
+    limits: tuple[float, float] | None = None
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Points in the axes' own units, also on a log axis, where values of zero are left out."""
+
+    label: str
+    """Shown in the legend unless empty."""
+    x: ArrayLike
+    y: ArrayLike
+    style: Literal["line", "dashed", "thin", "points", "crosses", "impulses", "filled"] = "line"
+    colour: int | None = None
+    """Curves with the same number share a colour; by default each takes the next."""
+    shade: ArrayLike | None = None
+    """With "points": a value per point, shown by colour against the plot's `shade_axis`."""
+    drag: Callable[[int, float, float], StudySettings] | None = None
+    """With "points": the settings that result when point i is moved to (x, y)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """The region between two curves, such as an error band."""
+
+    label: str
+    first: tuple[ArrayLike, ArrayLike]
+    second: tuple[ArrayLike, ArrayLike]
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A labelled line across the plot, at `value` on one axis."""
+
+    label: str
+    axis: Literal["x", "y"]
+    value: float
+
+
+@dataclass(frozen=True)
+class Marker:
+    label: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    title: str
+    x: Axis
+    y: Axis
+    curves: Sequence[Curve]
+    bands: Sequence[Band] = ()
+    limits: Sequence[Limit] = ()
+    markers: Sequence[Marker] = ()
+    equal_scales: bool = False
+    shade_axis: Axis | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """Stacked horizontal bars, one per category."""
+
+    title: str
+    axis: Axis
+    categories: Sequence[str]
+    parts: Sequence[tuple[str, Sequence[float]]]
+    """For each part of the stack, its label and a length per category."""
+    limits: Sequence[Limit] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Margins by victim (rows) and interferer (columns); NaN where there is no pair."""
+
+    title: str
+    row_labels: Sequence[str]
+    column_labels: Sequence[str]
+    margins_db: Floats
+    explain: Callable[[int, int], Table] | None = None
+
+
+View = Plot | Bars | Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    summary: str
+    """The answer, in one sentence."""
+    figures: Sequence[Figure] = ()
+    views: Sequence[View] = ()
+    tables: Sequence[Table] = ()
+    warnings: Sequence[str] = ()
+    assumptions: Sequence[str] = ()
+    """The conventions, rules and editions that the figures rest on."""
+
+    def figure(self, label: str) -> Cell:
+        return {figure.label: figure.value for figure in self.figures}[label]
+
+    def table(self, title: str) -> Table:
+        return {table.title: table for table in self.tables}[title]
+
+    def view(self, title: str) -> View:
+        return {view.title: view for view in self.views}[title]
+
+
+def table_of_rows(
+    title: str, headings: Sequence[tuple[str, str, str]], rows: Sequence[Sequence[Cell]]
+) -> Table:
+    """A small table from rows; each heading is a label, a unit and a number format."""
+    columns = [
+        Column(label, [row[index] for row in rows], unit, number_format)
+        for index, (label, unit, number_format) in enumerate(headings)
+    ]
+    return Table(title, columns)
