@@ -1,0 +1,1 @@
+"""Carrier pairs, coordination triggers and the statistics of aggregate interference."""

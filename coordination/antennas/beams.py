@@ -1,0 +1,230 @@
+"""A satellite beam laid on the ground: its gain toward sites, and its contours."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
+
+from coordination.antennas.beam_patterns import BeamShape
+from coordination.geometry.ellipsoid import Sites
+from coordination.geometry.orbit import Orbit, angle_of_cosine_deg
+from coordination.geometry.view import directions_in_view, ground_of_view, sites_in_view
+from coordination.units import Flags, Floats
+
+if TYPE_CHECKING:
+    from coordination.geometry.area import Area
+    from coordination.geometry.shapes import Shape
+
+Bound = Literal["nominal", "lowest", "highest"]
+"""A wanted signal takes the lowest gain that the tolerances allow, an interferer the highest."""
+
+_PAST_THE_EARTH_DEG = 20.0  # The Earth is 17.4° wide from the orbit.
+
+
+class Path(NamedTuple):
+    """From a beam to each site, with the satellite at its worst place in the day."""
+
+    gain_dbi: Floats
+    range_km: Floats
+    visible: Flags
+
+
+class GroundBeam(ABC):
+    """What the studies need of a beam. Two beams are equal only if they are one object."""
+
+    orbit: Orbit
+    aim: Sites
+
+    @property
+    @abstractmethod
+    def peak_dbi(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def beamwidths_deg(self) -> tuple[float, float]:
+        """The largest and the smallest full half-power width."""
+
+    @abstractmethod
+    def gain_dbi(
+        self, sites: Sites, bound: Bound = "nominal", satellite_km: Floats | None = None
+    ) -> Floats:
+        """Toward each site, from the nominal position unless another is given."""
+
+    @abstractmethod
+    def footprint(self, below_peak_db: float) -> "Shape":
+        """The visible ground on which the gain is within so many dB of the peak."""
+
+    @property
+    def has_play(self) -> bool:
+        """Whether the lowest and the highest path can differ from the nominal one."""
+        return True
+
+    def path(self, sites: Sites, bound: Bound) -> Path:
+        positions_km = self.orbit.daily_positions_km
+        range_km = sites.range_km(positions_km)
+        # Drifting by a degree of longitude lifts a satellite on the horizon by about a degree.
+        lift_km = range_km * np.radians(
+            1.02 * self.orbit.station_keeping_deg * (bound == "highest")
+        )
+        visible = sites.height_over_horizon_km(positions_km) + lift_km >= 0
+        if len(positions_km) == 1 or bound == "nominal":
+            return Path(self.gain_dbi(sites, bound), range_km[0], visible[0])
+        gain_dbi = np.array([self.gain_dbi(sites, bound, place) for place in positions_km])
+        level_db = gain_dbi - 20 * np.log10(range_km)
+        worst = np.where(visible, level_db if bound == "highest" else -level_db, -np.inf)
+        chosen = worst.argmax(axis=0), np.arange(len(sites))
+        in_view = visible.any(axis=0) if bound == "highest" else visible[0]
+        return Path(gain_dbi[chosen], range_km[chosen], in_view)
+
+
+@dataclass(frozen=True, eq=False)
+class FormulaBeam(GroundBeam):
+    """A circular or elliptical beam that stays on its aim point as the satellite moves."""
+
+    orbit: Orbit
+    aim: Sites
+    shape: BeamShape
+    orientation_deg: float = 0.0
+    pointing_error_deg: float = 0.0
+    steering_area: "Area | None" = None
+
+    @property
+    def peak_dbi(self) -> float:
+        return self.shape.peak_dbi
+
+    @property
+    def beamwidths_deg(self) -> tuple[float, float]:
+        return self.shape.major_deg, self.shape.minor_deg
+
+    @property
+    def has_play(self) -> bool:
+        orbit_moves = self.orbit.station_keeping_deg or self.orbit.inclination_deg
+        return bool(orbit_moves or self.pointing_error_deg or self.steering_area)
+
+    def gain_dbi(
+        self, sites: Sites, bound: Bound = "nominal", satellite_km: Floats | None = None
+    ) -> Floats:
+        satellite_km = self.orbit.position_km if satellite_km is None else satellite_km
+        gain_dbi = self._aimed_gain_dbi(self.aim, sites, bound, satellite_km)
+        if bound == "highest" and self.steering_area is not None:
+            steered_dbi = self._aimed_gain_dbi(self._worst_aims(sites), sites, bound, satellite_km)
+            return np.maximum(gain_dbi, steered_dbi)
+        return gain_dbi
+
+    def _aimed_gain_dbi(
+        self, aims: Sites, sites: Sites, bound: Bound, satellite_km: Floats
+    ) -> Floats:
+        """`aims` is one point, or one for each site."""
+        shape, error_deg = self.shape, 0.0 if bound == "nominal" else self.pointing_error_deg
+        axis = aims.position_km - satellite_km[:, None]
+        axis /= np.sqrt(np.square(axis).sum(axis=0))
+
+        def component_km(unit: Floats) -> Floats:
+            if unit.shape[1] == 1:
+                return unit[:, 0] @ sites.position_km - satellite_km @ unit
+            return np.einsum("ij,ij->j", unit, sites.position_km) - satellite_km @ unit
+
+        angle_deg = angle_of_cosine_deg(component_km(axis) / sites.range_km(satellite_km))
+        if shape.major_deg == shape.minor_deg and not error_deg:
+            return shape.gain_for_width_dbi(angle_deg, shape.major_deg)
+        major, minor = self._cross_axes(axis)
+        offset_deg = np.array([component_km(major), component_km(minor)])
+        offset_deg *= angle_deg / np.maximum(np.sqrt(np.square(offset_deg).sum(axis=0)), 1e-12)
+        if not error_deg:
+            return self._offset_gain_dbi(offset_deg)
+        gains_dbi = [
+            self._offset_gain_dbi(self._mispointed_deg(offset_deg, share * error_deg))
+            for share in np.linspace(-1, 1, 17 if shape.has_nulls else 2)
+        ]
+        extreme_dbi: Floats = (np.max if bound == "highest" else np.min)(gains_dbi, axis=0)
+        return extreme_dbi
+
+    def _cross_axes(self, axis: Floats) -> tuple[Floats, Floats]:
+        """Unit vectors along the major and the minor axis of the ellipse."""
+        x, y, z = axis
+        level = np.hypot(x, y)
+        east = np.array([y, -x, 0 * z]) / level
+        north = np.array([-x * z, -y * z, level**2]) / level
+        turn = np.radians(self.orientation_deg)
+        return east * np.cos(turn) + north * np.sin(turn), north * np.cos(turn) - east * np.sin(
+            turn
+        )
+
+    @cached_property
+    def _widths_deg(self) -> Floats:
+        return np.array(self.beamwidths_deg)[:, None]
+
+    def _offset_gain_dbi(self, offset_deg: Floats) -> Floats:
+        # The tiny term gives the direction of the major axis to a point on the beam's axis.
+        squares = np.square(offset_deg)
+        squares[0] += 1e-30
+        angle_deg = np.sqrt(squares.sum(axis=0))
+        width_deg = angle_deg / np.sqrt((squares / self._widths_deg**2).sum(axis=0))
+        return self.shape.gain_for_width_dbi(angle_deg, width_deg)
+
+    def _mispointed_deg(self, offset_deg: Floats, error_deg: float) -> Floats:
+        """Offsets moved by `error_deg` as far out of the ellipse as can be; in if it is negative.
+
+        The extreme on a circle is at offset / (1 − k w), w being the inverse squared widths
+        scaled to a largest of 1, for the k that makes the step as long as the error.
+        """
+        distance_deg = np.sqrt(np.square(offset_deg).sum(axis=0))
+        offset_deg = offset_deg + np.array([[0], [1e-6]]) * np.where(offset_deg[1] < 0, -1, 1)
+        weights = (self.shape.minor_deg / self._widths_deg) ** 2
+        pull = weights * offset_deg
+        # With s = 1/k the step is pull / (s − w). Newton's method on 1/|step| never overshoots.
+        sign, size_deg = np.sign(error_deg), abs(error_deg)
+        if size_deg == 0:
+            return offset_deg
+        shift = np.maximum((np.abs(pull) / size_deg + sign * weights).max(axis=0), 0)
+        for _ in range(1 if self.shape.major_deg == self.shape.minor_deg else 5):
+            gap = shift - sign * weights
+            squares = np.square(pull / gap)
+            length = np.sqrt(squares.sum(axis=0))
+            shift += (length / size_deg - 1) * length**2 / (squares / gap).sum(axis=0)
+            shift = np.maximum(shift, 0)
+        moved_deg = offset_deg + sign * pull / (shift - sign * weights)
+        return np.where((sign < 0) & (distance_deg <= size_deg), 0.0, moved_deg)
+
+    def _worst_aims(self, sites: Sites) -> Sites:
+        """For each site, the point of the steering area that is fewest beamwidths from it."""
+        import shapely
+
+        assert self.steering_area is not None
+        turn = np.radians(self.orientation_deg)
+        rotation = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
+        to_round = rotation / self._widths_deg
+        area = shapely.transform(
+            shapely.segmentize(shapely.simplify(self.steering_area.shape, 0.005), 1.0),
+            lambda points: (to_round @ sites_in_view(self.orbit, Sites(*points.T[::-1]))).T,
+        )
+        shapely.prepare(area)
+        targets = shapely.points(*to_round @ sites_in_view(self.orbit, sites))
+        nearest = shapely.get_coordinates(shapely.shortest_line(area, targets))[::2]
+        return ground_of_view(self.orbit, np.linalg.solve(to_round, nearest.T))
+
+    def footprint(self, below_peak_db: float) -> "Shape":
+        from coordination.geometry.shapes import footprint
+
+        around = np.linspace(0, 2 * np.pi, 240, endpoint=False)
+        rim_deg = self._widths_deg * np.array([np.cos(around), np.sin(around)])
+        width_deg = np.hypot(*rim_deg)
+        angle = np.radians(self._first_angle_below_deg(self.peak_dbi - below_peak_db, width_deg))
+        axis = self.aim.position_km - self.orbit.position_km[:, None]
+        axis /= np.linalg.norm(axis)
+        major, minor = self._cross_axes(axis)
+        sideways = (major * rim_deg[0] + minor * rim_deg[1]) / width_deg
+        rays = axis * np.cos(angle) + sideways * np.sin(angle)
+        return footprint(self.orbit, directions_in_view(self.orbit, rays))
+
+    def _first_angle_below_deg(self, level_dbi: float, width_deg: Floats) -> Floats:
+        low_deg, step_deg = np.zeros_like(width_deg), _PAST_THE_EARTH_DEG
+        for count in (400, 50, 50):
+            step_deg /= count
+            trial_deg = low_deg + step_deg * np.arange(1, count + 1)[:, None]
+            below = self.shape.gain_for_width_dbi(trial_deg, width_deg) < level_dbi
+            below[-1] = True
+            low_deg = low_deg + step_deg * below.argmax(axis=0)
+        return low_deg + step_deg / 2

@@ -1,0 +1,142 @@
+"""The geometry between an earth station and a satellite beam.
+
+A coupling is the product of both antenna gains over the squared range, in 1/km². It serves both
+directions. What depends on an area's many sites is cached, so that editing a power redoes none.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from threading import Lock
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from cachetools import LRUCache, cached
+from cachetools.keys import hashkey
+
+from coordination.antennas.beams import Bound, GroundBeam
+from coordination.antennas.envelope import Envelope
+from coordination.geometry.ellipsoid import Sites
+from coordination.geometry.orbit import Orbit
+from coordination.geometry.separation import separation_range_deg
+from coordination.interference.carriers import Leg
+from coordination.units import Floats, from_db
+
+_CACHE_BYTES = 96 * 2**20
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Key = TypeVar("_Key", bound=Hashable)
+
+
+def _bytes_held(value: Any) -> int:
+    arrays = value if isinstance(value, tuple) else (value,)
+    # Twice over, and a little more, for the sites that the key keeps alive.
+    return 8192 + 2 * sum(array.nbytes for array in arrays)
+
+
+_cache: LRUCache[Any, Any] = LRUCache(_CACHE_BYTES, getsizeof=_bytes_held)
+_lock = Lock()
+
+
+def _remembered(function: _Function) -> _Function:
+    key = partial(hashkey, function.__name__)
+    return cast(_Function, cached(_cache, key=key, lock=_lock)(function))
+
+
+def forget_geometry() -> None:
+    with _lock:
+        _cache.clear()
+
+
+def _beam_factor(beam: GroundBeam, sites: Sites, bound: Bound) -> Floats:
+    path = beam.path(sites, bound)
+    return from_db(path.gain_dbi) * path.visible / np.square(path.range_km)
+
+
+@_remembered
+def _remembered_beam_factor(beam: GroundBeam, sites: Sites, bound: Bound) -> Floats:
+    return _beam_factor(beam, sites, bound)
+
+
+def beam_factor(beam: GroundBeam, sites: Sites, bound: Bound) -> Floats:
+    """The beam's gain over the squared range; zero where the satellite is not in view."""
+    return _remembered_beam_factor(beam, sites, bound if beam.has_play else "nominal")
+
+
+@_remembered
+def separation_limits_deg(sites: Sites, own: Orbit, other: Orbit) -> tuple[Floats, Floats]:
+    smallest, largest = separation_range_deg(sites, own, [other])
+    return smallest[0], largest[0]
+
+
+def side_lobe_dbi(
+    antenna: Envelope, pointing_error_deg: float, smallest_deg: Floats, largest_deg: Floats
+) -> Floats:
+    """A station's highest gain toward a satellite that lies between two angles from its own."""
+    if not pointing_error_deg and np.array_equal(smallest_deg, largest_deg):
+        return antenna.gain_dbi(smallest_deg)
+    return antenna.highest_dbi(
+        np.maximum(smallest_deg - pointing_error_deg, 0),
+        np.minimum(largest_deg + pointing_error_deg, 180),
+    )
+
+
+@_remembered
+def _side_lobe(
+    antenna: Envelope, error_deg: float, sites: Sites, own: Orbit, other: Orbit
+) -> Floats:
+    return from_db(side_lobe_dbi(antenna, error_deg, *separation_limits_deg(sites, own, other)))
+
+
+def side_lobe(leg: Leg, sites: Sites, other: Orbit) -> Floats:
+    """The linear gain toward another satellite of the leg's station, were it at each site."""
+    return _side_lobe(leg.antenna, leg.pointing_error_deg, sites, leg.beam.orbit, other)
+
+
+def wanted_coupling(leg: Leg, sites: Sites) -> Floats:
+    return 10 ** (leg.wanted_station_gain_dbi / 10) * beam_factor(leg.beam, sites, "lowest")
+
+
+def stray_coupling(leg: Leg, sites: Sites, other: GroundBeam) -> Floats:
+    """Between the leg's station, were it at each site, and a beam of another network."""
+    return side_lobe(leg, sites, other.orbit) * beam_factor(other, sites, "highest")
+
+
+def _positions_by(keys: Sequence[_Key]) -> dict[_Key, list[int]]:
+    positions = defaultdict(list)
+    for position, key in enumerate(keys):
+        positions[key].append(position)
+    return positions
+
+
+def _stated_sites(legs: Sequence[Leg]) -> Sites:
+    return Sites(*np.array([leg.place for leg in legs]).reshape(-1, 3).T)
+
+
+def stated_wanted_couplings(legs: Sequence[Leg]) -> Floats:
+    """`wanted_coupling` of many legs, each at its stated site."""
+    sites = _stated_sites(legs)
+    couplings = from_db([leg.wanted_station_gain_dbi for leg in legs])
+    for beam, chosen in _positions_by([leg.beam for leg in legs]).items():
+        couplings[chosen] *= _beam_factor(beam, sites[chosen], "lowest")
+    return couplings
+
+
+def stated_stray_couplings(legs: Sequence[Leg], others: Sequence[GroundBeam]) -> Floats:
+    """`stray_coupling` of many legs at their stated sites (rows) with many beams (columns)."""
+    if not legs or not others:
+        return np.zeros((len(legs), len(others)))
+    sites = _stated_sites(legs)
+    beams_by_orbit = _positions_by([beam.orbit for beam in others])
+    smallest, largest = np.empty((2, len(beams_by_orbit), len(legs)))
+    for own, chosen in _positions_by([leg.beam.orbit for leg in legs]).items():
+        limits = separation_range_deg(sites[chosen], own, list(beams_by_orbit))
+        smallest[:, chosen], largest[:, chosen] = limits
+    gains_dbi = np.empty_like(smallest)
+    dishes = [(leg.antenna, leg.pointing_error_deg) for leg in legs]
+    for dish, chosen in _positions_by(dishes).items():
+        gains_dbi[:, chosen] = side_lobe_dbi(*dish, smallest[:, chosen], largest[:, chosen])
+    couplings = np.empty((len(others), len(legs)))
+    for gains, columns in zip(from_db(gains_dbi), beams_by_orbit.values(), strict=True):
+        for column in columns:
+            couplings[column] = gains * _beam_factor(others[column], sites, "highest")
+    return couplings.T

@@ -1,0 +1,34 @@
+"""Evenly spread points for integration, the same on every run."""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coordination.geometry.ellipsoid import Sites
+
+if TYPE_CHECKING:
+    from coordination.geometry.area import Area
+
+BITS = 30
+
+
+@lru_cache(maxsize=8)
+def net(dimensions: int, count: int) -> NDArray[np.int32]:
+    """The first Sobol points as whole numbers of `BITS` bits, a row per dimension.
+
+    XOR with a random number per row makes each point uniform and keeps the set even.
+    """
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(dimensions, scramble=False, bits=BITS).random(count)
+    points *= 2**BITS
+    return np.ascontiguousarray(points.astype(np.int32).T)
+
+
+@lru_cache(maxsize=48)
+def area_sites(area: "Area", height_m: float, count: int, seed: int = 0) -> Sites:
+    """Sites uniform by surface area. Each half, quarter or eighth of them is even too."""
+    shift = np.random.default_rng(seed).integers(2**BITS, size=(2, 1), dtype=np.int32)
+    return area.sample(((net(2, count) ^ shift) + 0.5) / 2**BITS, height_m)

@@ -1,0 +1,155 @@
+"""Figures that other studies take from the project's networks, so that they follow its edits."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from coordination.errors import InputError
+from coordination.geometry import Sites, look_angles
+from coordination.interference.carriers import Direction, site_at
+from coordination.interference.pairs import assess
+from coordination.project import Network, Project
+from coordination.studies.resolving import Resolver, blaming
+from coordination.units import from_db, to_db
+
+
+class Entry(NamedTuple):
+    network: str
+    link: str
+    ci_db: float
+    ci_up_db: float
+    ci_down_db: float
+    required_ci_db: float
+    margin_db: float
+    downlink_beam: str
+
+
+@dataclass(frozen=True)
+class VictimLink:
+    """A link at the sites of its lowest aggregate margin, as Carrier pairs reports it."""
+
+    label: str
+    cn_db: float
+    cn_with_own_db: float
+    cn_objective_db: float | None
+    bandwidth_mhz: float
+    aggregate_ci_db: float
+    i_over_n_db: float
+    entries: list[Entry]
+    """The carriers counted in the aggregate, worst first."""
+    warnings: list[str]
+    lowest_cn_with_own_db: float
+    """In clear sky at the link's weakest sites, which need not be those above."""
+
+
+class HopFacts(NamedTuple):
+    latitude_deg: float
+    longitude_deg: float
+    height_m: float
+    elevation_deg: float
+    frequency_mhz: float
+    polarisation: str
+    noise_temperature_k: float
+    cn_db: float
+
+
+class BeamFacts(NamedTuple):
+    name: str
+    beamwidth_deg: float
+    minor_beamwidth_deg: float
+    peak_gain_dbi: float
+
+
+def victim_link(project: Project, network: str = "", link: str = "") -> VictimLink:
+    resolver = Resolver(project)
+    victim, others = resolver.victim(network, link), resolver.all_carriers()
+    places = assess([victim], others, project.rules).aggregates.places(0)
+    found = assess([victim.pinned(*places)], others, project.rules)
+    pairs, total = found.pairs, found.aggregates
+    columns = pairs.ci_db, pairs.ci_up_db, pairs.ci_down_db, pairs.required_db, pairs.margin_db
+    entries = []
+    for row in np.argsort(pairs.ci_db):
+        if pairs.counted[row] and pairs.harm[row] > 0:
+            source = others[pairs.source[row]]
+            ci_db, up_db, down_db, required_db, margin_db = (float(c[row]) for c in columns)
+            beam = source.downlink.beam_name if source.downlink else ""
+            entries.append(
+                Entry(
+                    source.network, source.name, ci_db, up_db, down_db, required_db, margin_db, beam
+                )
+            )
+    case = total.case[0]
+    return VictimLink(
+        victim.label,
+        float(total.cn_db[0]),
+        -float(to_db(total.cases.n_over_c[case] + total.cases.own_i_over_c[case])),
+        victim.cn_objective_db,
+        victim.bandwidth_mhz,
+        float(total.ci_db[0]),
+        float(total.cn_db[0] - total.ci_db[0]),
+        entries,
+        resolver.warnings,
+        float(assess([victim], [], project.rules).lowest_cni_db[0]),
+    )
+
+
+def link_hop(project: Project, network: str, link: str, direction: Direction) -> HopFacts:
+    """One direction of a link, with its station at the stated site."""
+    victim = Resolver(project).victim(network, link, roaming=False)
+    if (leg := victim.leg(direction)) is None:
+        raise InputError(f"{victim.label} has no {direction}.")
+    alone = (
+        replace(victim, downlink=None) if direction == "uplink" else replace(victim, uplink=None)
+    )
+    return HopFacts(
+        *leg.place,
+        float(look_angles(site_at(leg.place), leg.beam.orbit).elevation_deg[0]),
+        leg.frequency_mhz,
+        leg.polarisation,
+        leg.receiver_noise_k,
+        float(assess([alone], [], project.rules).aggregates.cn_db[0]),
+    )
+
+
+def _beam_name(network: Network, beam: str) -> str:
+    if not network.beams:
+        raise InputError(f"“{network.name}” has no beam yet. Add one with Edit ▸ Add.")
+    return beam or network.beams[0].name
+
+
+def beam_facts(project: Project, network: str = "", beam: str = "") -> BeamFacts:
+    owner = project.network(network)
+    name = _beam_name(owner, beam)
+    found = Resolver(project).beam(owner, name)
+    return BeamFacts(name, *found.beamwidths_deg, found.peak_dbi)
+
+
+def beam_couplings_db(project: Project, network: str = "", beam: str = "") -> dict[str, float]:
+    """For each other beam: the mean, over its −3 dB footprint, of this beam's gain over its own."""
+    from coordination.geometry.area import Area
+    from coordination.interference.sobol import area_sites
+
+    owner, resolver = project.network(network), Resolver(project)
+    name = _beam_name(owner, beam)
+    ours = resolver.beam(owner, name)
+    couplings_db = {}
+    for other in owner.beams:
+        if other.name != name:
+            theirs = resolver.beam(owner, other.name)
+            with blaming(owner.name, other.name):
+                sites = area_sites(Area(theirs.footprint(3)), 0.0, 4096)
+            ratios = from_db(ours.gain_dbi(sites) - theirs.gain_dbi(sites))
+            couplings_db[other.name] = float(to_db(ratios.mean()))
+    return couplings_db
+
+
+def edge_drop_db(project: Project, network: str, beam: str, area: str) -> float:
+    """The beam's peak gain less its lowest gain in a service area."""
+    owner, resolver = project.network(network), Resolver(project)
+    found = resolver.beam(owner, _beam_name(owner, beam))
+    with blaming(owner.name):
+        longitude_deg, latitude_deg = resolver.area(owner, area).covering_points_deg.T
+    return found.peak_dbi - float(
+        found.gain_dbi(Sites(latitude_deg, longitude_deg), "lowest").min()
+    )

@@ -1,0 +1,82 @@
+"""Sentences that the interference studies share."""
+
+from collections.abc import Sequence
+
+from coordination.interference.arc import bands_of, shared
+from coordination.interference.budget import Term
+from coordination.interference.carriers import Carrier
+from coordination.project import Rules
+from coordination.project.rules import CONVENTIONS
+from coordination.studies.result import Table, table_of_rows
+
+MAX_WARNINGS = 30
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def decibels(value_db: float, decimals: int = 1) -> str:
+    return f"{value_db:.{decimals}f} dB".replace("-", "−")
+
+
+def convention_name(rules: Rules) -> str:
+    return f"Convention: {CONVENTIONS[rules.convention]}"
+
+
+def rule_assumptions(rules: Rules) -> list[str]:
+    if rules.convention == "as_planned":
+        convention = "a narrow interferer counts once, at its own frequency."
+    else:
+        convention = "a narrow interferer is repeated to fill the wanted band; margins gain X."
+    isolation = "as the project's rules state" if rules.polarisation.agreed else "none is agreed"
+    return [
+        f"{convention_name(rules)}: {convention}",
+        "Free space and clear sky on WGS84. Station keeping, inclination, pointing errors and "
+        "steering are each taken at their worst.",
+        f"Polarisation isolation: {isolation}.",
+        "Criteria: the project's rules, whose defaults were not checked against the ITU text.",
+    ]
+
+
+def at_most_some(warnings: Sequence[str]) -> list[str]:
+    if len(warnings) <= MAX_WARNINGS:
+        return list(warnings)
+    return [
+        *warnings[:MAX_WARNINGS],
+        f"And {counted(len(warnings) - MAX_WARNINGS, 'more warning')}.",
+    ]
+
+
+def budget_table(title: str, terms: Sequence[Term]) -> Table:
+    headings = [
+        ("Part", "", ""),
+        ("Term", "", ""),
+        ("Value", "", ".3f"),
+        ("Unit", "", ""),
+        ("Basis", "", ""),
+    ]
+    return table_of_rows(title, headings, terms)
+
+
+def by_network(carriers: Sequence[Carrier]) -> dict[str, list[Carrier]]:
+    networks: dict[str, list[Carrier]] = {}
+    for carrier in carriers:
+        networks.setdefault(carrier.network, []).append(carrier)
+    return networks
+
+
+def opposite_direction_warnings(carriers: Sequence[Carrier], our_name: str | None) -> list[str]:
+    """For an uplink in another network's downlink band; with a name, only where it is ours."""
+    if not shared(bands_of(carriers, "uplink"), bands_of(carriers, "downlink")):
+        return []
+    networks = by_network(carriers)
+    down = {name: bands_of(members, "downlink") for name, members in networks.items()}
+    return [
+        f"An uplink of {name} shares frequencies with a downlink of {other}. Interference between "
+        "opposite directions is not calculated."
+        for name, members in networks.items()
+        for up in [bands_of(members, "uplink")]
+        for other in (networks if our_name in (None, name) else networks.keys() & {our_name})
+        if other != name and shared(up, down[other])
+    ]
