@@ -8,6 +8,7 @@ import numpy as np
 from coordination.antennas.beams import Bound
 from coordination.interference.carriers import (
     DIRECTIONS,
+    POLARISATIONS,
     Carrier,
     Direction,
     Leg,
@@ -20,8 +21,8 @@ from coordination.interference.criteria import (
     Criteria,
     bandwidth_share,
     is_examination,
+    isolation_table_db,
     overlap_mhz,
-    polarisation_factor,
 )
 from coordination.interference.pairs import Entries, assess
 from coordination.interference.search import search_sites
@@ -96,6 +97,40 @@ def _wanted_terms(leg: Leg, direction: Direction, bandwidth_mhz: float) -> list[
     return terms
 
 
+def stray_terms(
+    part: str, ours: Leg, theirs: Leg, direction: Direction
+) -> tuple[Term, list[Term], float]:
+    """The separation, the gains and the loss on an interferer's worst path, and their sum in dB."""
+    ground, sky = (theirs, ours) if direction == "uplink" else (ours, theirs)
+    sites = search_sites(ground, [sky.beam])
+    place = Place.among(sites, int(stray_coupling(ground, sites, sky.beam).argmax()))
+    heard = replace(sky, frequency_mhz=theirs.frequency_mhz)
+    beam, loss, visible = _path_terms(part, heard, place, "highest")
+    if not visible:
+        loss = loss._replace(value=np.inf, basis=f"the satellite is below the horizon at {place}")
+    site = site_at(place)
+    angle_deg = float(separation_limits_deg(site, ground.beam.orbit, sky.beam.orbit)[0][0])
+    off_axis_deg = max(angle_deg - ground.pointing_error_deg, 0)
+    gain_dbi = float(to_db(side_lobe(ground, site, sky.beam.orbit))[0])
+    basis = f"“{ground.station_name}” {off_axis_deg:.3f}° off its axis"
+    if gain_dbi > ground.antenna.gain_dbi(off_axis_deg) + 0.005:
+        basis += ", or on a higher lobe that the tolerances reach"
+    station = Term(part, "+ Station gain", gain_dbi, "dBi", basis)
+    return (
+        Term(part, "Separation", angle_deg, "°", f"topocentric at {place}, least with tolerances"),
+        [station, loss, beam] if direction == "uplink" else [beam, loss, station],
+        gain_dbi + beam.value - loss.value,
+    )
+
+
+def isolation_term(part: str, ours: Leg, theirs: Leg, criteria: Criteria) -> Term:
+    senses = ours.polarisation, theirs.polarisation
+    table_db = isolation_table_db(criteria.polarisation)
+    isolation_db = float(table_db[tuple(map(POLARISATIONS.index, senses))])
+    basis = " and ".join(senses) if criteria.polarisation.agreed else "none agreed"
+    return Term(part, "− Polarisation isolation", isolation_db, "dB", basis)
+
+
 def _interfering_terms(
     victim: Carrier,
     interferer: Carrier,
@@ -109,43 +144,21 @@ def _interfering_terms(
     overlap = overlap_mhz(*bands)
     if ours is None or theirs is None or not overlap.any():
         return [Term(part, "C/I", np.inf, "dB", "the bands do not overlap")]
-    ground, sky = (theirs, ours) if direction == "uplink" else (ours, theirs)
-    sites = search_sites(ground, [sky.beam])
-    place = Place.among(sites, int(stray_coupling(ground, sites, sky.beam).argmax()))
-    heard = replace(sky, frequency_mhz=theirs.frequency_mhz)
-    beam, loss, visible = _path_terms(part, heard, place, "highest")
-    if not visible:
-        return [Term(part, "C/I", np.inf, "dB", f"the satellite is below the horizon at {place}")]
-    angle_deg = float(
-        separation_limits_deg(site_at(place), ground.beam.orbit, sky.beam.orbit)[0][0]
-    )
-    off_axis_deg = max(angle_deg - ground.pointing_error_deg, 0)
-    gain_dbi = float(to_db(side_lobe(ground, site_at(place), sky.beam.orbit))[0])
-    basis = f"“{ground.station_name}” {off_axis_deg:.3f}° off its axis"
-    if gain_dbi > ground.antenna.gain_dbi(off_axis_deg) + 0.005:
-        basis += ", or on a higher lobe that the tolerances reach"
-    station = Term(part, "+ Station gain", gain_dbi, "dBi", basis)
+    separation, path, path_db = stray_terms(part, ours, theirs, direction)
     share_db = float(to_db(bandwidth_share(overlap, *bands, criteria)).item())
-    isolation_db = float(0 - to_db(polarisation_factor(*bands, criteria)).item())
-    level_dbw = theirs.power_dbw + gain_dbi + beam.value - loss.value + share_db - isolation_db
+    isolation = isolation_term(part, ours, theirs, criteria)
+    level_dbw = theirs.power_dbw + path_db + share_db - isolation.value
     if is_examination(criteria) and interferer.bandwidth_mhz < victim.bandwidth_mhz:
         spread = f"{interferer.bandwidth_mhz:g} MHz repeated to fill {victim.bandwidth_mhz:g} MHz"
     else:
         width_mhz = bands[1].equivalent_mhz[0]
         spread = f"overlap {overlap.item():.6g} MHz; power over peak density {width_mhz:.6g} MHz"
-    senses = f"{ours.polarisation} and {theirs.polarisation}"
     return [
-        Term(part, "Separation", angle_deg, "°", f"topocentric at {place}, least with tolerances"),
+        separation,
         Term(part, "Power", theirs.power_dbw, "dBW", "into the antenna"),
-        *([station, loss, beam] if direction == "uplink" else [beam, loss, station]),
+        *path,
         Term(part, "+ Bandwidth adjustment", share_db, "dB", spread),
-        Term(
-            part,
-            "− Polarisation isolation",
-            isolation_db,
-            "dB",
-            senses if criteria.polarisation.agreed else "none agreed",
-        ),
+        isolation,
         Term(part, "Interference I", level_dbw, "dBW"),
         Term(part, "C/I", carrier_dbw - level_dbw, "dB"),
     ]

@@ -63,6 +63,11 @@ def beam_factor(beam: GroundBeam, sites: Sites, bound: Bound) -> Floats:
 
 
 @_remembered
+def range_squared_km2(sites: Sites, orbit: Orbit) -> Floats:
+    return np.square(sites.range_km(orbit.position_km))
+
+
+@_remembered
 def separation_limits_deg(sites: Sites, own: Orbit, other: Orbit) -> tuple[Floats, Floats]:
     smallest, largest = separation_range_deg(sites, own, [other])
     return smallest[0], largest[0]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordination.interference.carriers import DIRECTIONS, Carrier, CarrierArrays, Direction
+from coordination.interference.carriers import DIRECTIONS, Carrier, CarrierArrays, Direction, Place
 from coordination.interference.criteria import Criteria, is_examination, polarisation_factor
 from coordination.interference.encounters import Batch, Block, Encounters, run_starts
 from coordination.progress import Progress, no_progress
@@ -30,8 +30,10 @@ class NoiseRise(NamedTuple):
     transmission_gain: float
     link_noise_k: float
     uplink_source: int
-    """The interfering carrier, or −1."""
+    """The interfering carrier that is worst for the whole link, or −1."""
     downlink_source: int
+    receiver: Place | None
+    """The site that is worst for the whole link; None for the stated one."""
 
 
 def noise_rises(
@@ -42,7 +44,7 @@ def noise_rises(
 ) -> list[NoiseRise]:
     """ΔT/T for each victim and each network with which its bands overlap."""
     encounters = Encounters(victims, interferers)
-    widths_mhz = {way: _density_widths_mhz(interferers, way, criteria) for way in DIRECTIONS}
+    widths_mhz = {way: density_widths_mhz(interferers, way, criteria) for way in DIRECTIONS}
     rises: list[NoiseRise] = []
     for batch in encounters.batches(progress):
         for block in batch.blocks():
@@ -57,7 +59,7 @@ def noise_rises(
     return rises
 
 
-def _density_widths_mhz(carriers: Sequence[Carrier], way: Direction, criteria: Criteria) -> Floats:
+def density_widths_mhz(carriers: Sequence[Carrier], way: Direction, criteria: Criteria) -> Floats:
     """Power over the density in the worst 4 kHz below 15 GHz, or the worst 1 MHz above."""
     legs = [carrier.leg(way) for carrier in carriers]
     widths_mhz = np.ones(len(carriers))
@@ -119,7 +121,8 @@ def _block_rises(
             by_site_k = np.resize(downs.max(axis=1), len(gains))
             # ΔT = γ ΔTs + ΔTe (Roddy, Satellite Communications, 4th ed., page 417).
             ratios = (gains * satellite_k + by_site_k) / noises_k
-            worst = ratios.argmax()
+            worst = int(ratios.argmax())
+            site, sites = worst % len(downs), batch.sites.get("downlink")
             sources = block.interferers.index[columns]
             rises.append(
                 NoiseRise(
@@ -134,7 +137,8 @@ def _block_rises(
                     float(gains[worst]),
                     float(noises_k[worst]),
                     int(sources[ups.argmax()]) if satellite_k else -1,
-                    int(sources[downs.max(axis=0).argmax()]) if station_k else -1,
+                    int(sources[downs[site].argmax()]) if by_site_k[worst] else -1,
+                    Place.among(sites, site) if sites else None,
                 )
             )
     return rises

@@ -1,9 +1,10 @@
 """What the user edits, and its file."""
 
 from coordination.project.areas import ServiceArea, Vertex
+from coordination.project.beams import Beam
 from coordination.project.examples import example_names, load_example
 from coordination.project.model import Project
-from coordination.project.network import Beam, Hop, Link, Network, Station
+from coordination.project.network import Hop, Link, Network, Station
 from coordination.project.patterns import BeamPattern, GainPoint, GainTable, StationPattern
 from coordination.project.rules import Rules
 from coordination.project.storage import load_project, save_project

@@ -6,8 +6,9 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, SerializeAsAny, model_validator
 
 from coordination.errors import InputError
+from coordination.project.beams import Beam
 from coordination.project.fields import Model, Target, group, items, paragraph, text
-from coordination.project.network import Beam, Network, Station
+from coordination.project.network import Network, Station
 from coordination.project.patterns import BeamPattern, StationPattern
 from coordination.project.references import COLLECTION_OF, check_references, check_unique_names
 from coordination.project.rules import Rules

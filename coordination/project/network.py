@@ -6,6 +6,7 @@ from pydantic import field_validator, model_validator
 
 from coordination.interference.emission import parse_emission
 from coordination.project.areas import ServiceArea
+from coordination.project.beams import Beam
 from coordination.project.fields import (
     FieldError,
     Item,
@@ -27,55 +28,6 @@ from coordination.project.references import check_references, check_unique_names
 
 MAX_PARTS = 100_000
 REGIONS = {"1": "Region 1", "2": "Region 2", "3": "Region 3"}
-
-
-class Beam(Item):
-    """A satellite antenna beam. Links may use it to receive, to transmit or both."""
-
-    pattern: str = reference("Pattern", "beam_pattern")
-    aim_latitude_deg: float = latitude("Aim latitude")
-    aim_longitude_deg: float = longitude("Aim longitude")
-    beamwidth_deg: float = number(
-        "Beamwidth", "°", 4.0, 0.05, 40, help="Full half-power width, along the major axis."
-    )
-    minor_beamwidth_deg: float | None = number(
-        "Minor beamwidth", "°", None, 0.05, 40, blank="circular"
-    )
-    orientation_deg: float = number(
-        "Orientation",
-        "°",
-        0.0,
-        -360,
-        360,
-        help="Of the major axis, anticlockwise from east as the satellite sees it.",
-        when=lambda beam: beam.minor_beamwidth_deg is not None,
-    )
-    peak_gain_dbi: float | None = number(
-        "Peak gain",
-        "dBi",
-        None,
-        0,
-        75,
-        blank="from beamwidths",
-        help="If empty, 44.44 − 10 log(major × minor).",
-    )
-    noise_temperature_k: float = number(
-        "Noise temperature", "K", 500.0, 1, 100_000, help="Of the receiver behind this beam."
-    )
-    pointing_error_deg: float = number("Pointing error", "°", 0.0, 0, 5)
-    steering_area: str = reference(
-        "Steerable over",
-        "area",
-        blank="Fixed beam",
-        help="Interference is taken with the beam at its worst aim in this area; "
-        "the wanted signal with the beam at the aim above.",
-    )
-
-    @model_validator(mode="after")
-    def _check_axes(self) -> Self:
-        if (self.minor_beamwidth_deg or 0) > self.beamwidth_deg:
-            raise FieldError("minor_beamwidth_deg", "must not exceed Beamwidth")
-        return self
 
 
 class Station(Item):

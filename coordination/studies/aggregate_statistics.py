@@ -1,0 +1,305 @@
+"""Study: how likely the worst case is, over random side lobes and random sites."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coordination.antennas.side_lobes import SideLobeLaw
+from coordination.interference.carriers import Carrier
+from coordination.interference.deployment import (
+    Factors,
+    Simplifications,
+    at_worst_sites,
+    envelope_i_over_c,
+)
+from coordination.interference.pairs import assess
+from coordination.interference.statistics import (
+    DRAWS_PER_REPLICATE,
+    SITES_PER_AREA,
+    CiDistribution,
+    of_network,
+    random_factors,
+    searched_factors,
+)
+from coordination.progress import Progress, part_of
+from coordination.project import Project
+from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
+from coordination.studies.resolving import Resolver
+from coordination.studies.result import (
+    Axis,
+    Band,
+    Bars,
+    Column,
+    Curve,
+    Figure,
+    Limit,
+    Marker,
+    Plot,
+    Result,
+    Table,
+    View,
+)
+from coordination.studies.wording import at_most_some, convention_name, decibels, rule_assumptions
+from coordination.units import Floats, to_db
+
+LOWEST_SHARE = 1e-5
+TABLE_SHARES = np.array([0.5, 0.1, 1e-2, 1e-3, 1e-4, LOWEST_SHARE])
+_CURVE_SHARES = np.concatenate([np.geomspace(LOWEST_SHARE, 0.5, 120), np.linspace(0.52, 0.995, 25)])
+_MOST_CURVES = 7
+_LARGE_ERROR_DB = 0.3
+_CI_AXIS = Axis("C/I", "dB")
+
+
+class _Outcome(NamedTuple):
+    """The aggregate, or one network's single entry."""
+
+    label: str
+    distribution: CiDistribution
+    worst_db: float
+
+
+def run(project: Project, settings: AggregateStatisticsSettings, progress: Progress) -> Result:
+    resolver = Resolver(project)
+    roaming = settings.positions != "stated"
+    victim = resolver.victim(settings.network, settings.link, roaming=roaming)
+    interferers, required_db = _on_the_air(victim, resolver.all_carriers(roaming=roaming), project)
+    criterion_db = required_db if settings.criterion_db is None else settings.criterion_db
+    assumptions = [*rule_assumptions(project.rules), *_assumptions(settings)]
+    outcomes = _outcomes(victim, interferers, project, settings, progress)
+    if not outcomes:
+        summary = f"Nothing interferes with {victim.label}: no carrier in view overlaps it."
+        return Result(summary, warnings=at_most_some(resolver.warnings), assumptions=assumptions)
+    aggregate, *entries = outcomes
+    risk, distribution = settings.risk_percent / 100, aggregate.distribution
+    at_risk_db, error_db = float(distribution.ci_db(risk)), float(distribution.error_db(risk))
+    parts = dict(zip(distribution.networks, 100 * distribution.parts_in_tail(risk), strict=True))
+    entries.sort(key=lambda entry: -parts[entry.label])
+    shown = [aggregate, *(entries[:_MOST_CURVES] if len(entries) > 1 else [])]
+    views: list[View] = [_distribution_plot(shown, criterion_db, risk)]
+    if distribution.is_random:
+        views.append(_density_plot(shown, criterion_db))
+    title = f"Part of the interference in the worst {settings.risk_percent:g} % of deployments"
+    leading = [entry.label for entry in entries[:20]]
+    views.append(
+        Bars("Parts in the tail", Axis(title, "%"), leading, [("", [parts[n] for n in leading])])
+    )
+    share_below = distribution.share_below(criterion_db)
+    answer = _answer(victim, aggregate, criterion_db, share_below)
+    return Result(
+        f"{answer} {convention_name(project.rules)}.",
+        [
+            Figure("C/I at the risk", at_risk_db, "dB"),
+            Figure("Its error, 95 %", error_db, "dB"),
+            Figure("Envelope worst case", aggregate.worst_db, "dB"),
+            Figure("Gain over the worst case", at_risk_db - aggregate.worst_db, "dB", "+.2f"),
+            Figure("Margin at the risk", at_risk_db - criterion_db, "dB", "+.2f"),
+            Figure("Share below the criterion", 100 * share_below, "%", ".3g"),
+        ],
+        views,
+        [_share_table(aggregate, criterion_db, risk), _network_table(entries, parts, risk)],
+        at_most_some([*_warnings(victim, interferers, distribution, settings), *resolver.warnings]),
+        assumptions,
+    )
+
+
+def _on_the_air(
+    victim: Carrier, carriers: list[Carrier], project: Project
+) -> tuple[list[Carrier], float]:
+    """The carriers that Carrier pairs adds up for this victim, and the C/I that their sum needs."""
+    places = assess([victim], carriers, project.rules).aggregates.places(0)
+    found = assess([victim.pinned(*places)], carriers, project.rules)
+    chosen = [carriers[index] for index in found.pairs.source[found.pairs.counted.astype(bool)]]
+    return chosen, float(found.aggregates.required_db[0] - found.aggregates.x_db[0])
+
+
+def _outcomes(
+    victim: Carrier,
+    interferers: list[Carrier],
+    project: Project,
+    settings: AggregateStatisticsSettings,
+    progress: Progress,
+) -> list[_Outcome]:
+    """The aggregate, then each network; nothing if there is no interference."""
+    law = SideLobeLaw(
+        settings.side_lobes,
+        settings.gamma_shape,
+        settings.sigma_db,
+        settings.exceeds_envelope_percent / 100,
+    )
+    options = Simplifications(
+        settings.powers == "adjusted",
+        settings.equal_path_losses,
+        settings.geocentric_angles,
+        settings.independent_entries,
+    )
+    fine = settings.precision == "fine"
+    # With no random side lobe to smooth it, the tail rests on the sites alone and needs more.
+    site_count = SITES_PER_AREA * (4 if fine or not law.is_random else 1)
+    scene = victim, interferers, project.rules, options
+    sampled = random_factors(*scene, site_count=site_count, seed=settings.seed)
+    searched = searched_factors(*scene)
+    if envelope_i_over_c(searched) == 0:
+        return []
+    networks = list(dict.fromkeys(link.network for link in searched.links))
+
+    def outcome(
+        label: str, random: Factors, worst: Factors, draws: int, watch: Progress
+    ) -> _Outcome:
+        factors = at_worst_sites(worst) if settings.positions == "worst" else random
+        distribution = CiDistribution(
+            factors,
+            law,
+            draws_per_replicate=draws * (8 if fine else 1),
+            seed=settings.seed,
+            progress=watch,
+        )
+        highest = max(envelope_i_over_c(worst), envelope_i_over_c(factors))
+        return _Outcome(label, distribution, -float(to_db(highest)))
+
+    total = outcome("Aggregate", sampled, searched, DRAWS_PER_REPLICATE, part_of(progress, 0, 0.5))
+    if len(networks) == 1:
+        return [total, total._replace(label=networks[0])]
+    steps = np.linspace(0.5, 1, len(networks) + 1)
+    return [total] + [
+        outcome(
+            name,
+            of_network(sampled, name),
+            of_network(searched, name),
+            DRAWS_PER_REPLICATE // 2,
+            part_of(progress, start, end),
+        )
+        for name, start, end in zip(networks, steps, steps[1:], strict=False)
+    ]
+
+
+def _answer(victim: Carrier, aggregate: _Outcome, criterion_db: float, share: float) -> str:
+    subject, criterion = f"The aggregate C/I of {victim.label}", decibels(criterion_db)
+    if not aggregate.distribution.is_random:
+        level = decibels(aggregate.worst_db, 2)
+        return f"{subject} is {level} against a criterion of {criterion}; nothing is random."
+    if share < LOWEST_SHARE:
+        amount = f"under {100 * LOWEST_SHARE:g}"
+    else:
+        amount = "over 99" if share > 0.99 else f"{100 * share:.2g}"
+    return (
+        f"{subject} is below {criterion} in {amount} % of deployments; "
+        f"the envelope worst case is {decibels(aggregate.worst_db)}."
+    )
+
+
+def _limits(aggregate: _Outcome, criterion_db: float) -> list[Limit]:
+    return [
+        Limit("Criterion", "x", criterion_db),
+        Limit("Envelope worst case", "x", aggregate.worst_db),
+    ]
+
+
+def _distribution_plot(outcomes: list[_Outcome], criterion_db: float, risk: float) -> Plot:
+    curves: list[Curve] = []
+    for outcome in outcomes:
+        ci_db = outcome.distribution.ci_db(_CURVE_SHARES)
+        finite = np.isfinite(ci_db)
+        curves.append(
+            Curve(
+                outcome.label,
+                ci_db[finite],
+                100 * _CURVE_SHARES[finite],
+                "thin" if curves else "line",
+            )
+        )
+    aggregate = outcomes[0].distribution
+    ci_db, percent = np.asarray(curves[0].x), np.asarray(curves[0].y)
+    error_db = aggregate.error_db(percent / 100)
+    at_risk_db = float(aggregate.ci_db(risk))
+    label = f"{decibels(at_risk_db)} at {100 * risk:g} %"
+    return Plot(
+        "Distribution",
+        _CI_AXIS,
+        Axis("Deployments with a lower C/I", "%", log=True, limits=(100 * LOWEST_SHARE, 100)),
+        curves,
+        [Band("95 % error band", (ci_db - error_db, percent), (ci_db + error_db, percent))],
+        _limits(outcomes[0], criterion_db),
+        [Marker(label, at_risk_db, 100 * risk)] if np.isfinite(at_risk_db) else [],
+    )
+
+
+def _density_plot(outcomes: list[_Outcome], criterion_db: float) -> Plot:
+    curves: list[Curve] = []
+    for number, outcome in enumerate(outcomes):
+        span_db = outcome.distribution.ci_db(np.append(_CURVE_SHARES, 0.999))
+        span_db = span_db[np.isfinite(span_db)]
+        if len(span_db) and np.ptp(span_db) > 1e-3:
+            points = outcome.distribution.density_per_db(
+                span_db[0], span_db[-1], 40 if number else 60
+            )
+            curves.append(Curve(outcome.label, *points, "thin" if number else "line", number))
+    return Plot(
+        "Density",
+        _CI_AXIS,
+        Axis("Density", "1/dB"),
+        curves,
+        limits=_limits(outcomes[0], criterion_db),
+    )
+
+
+def _share_table(aggregate: _Outcome, criterion_db: float, risk: float) -> Table:
+    shares = np.unique(np.round(np.append(TABLE_SHARES, risk), 12))
+    ci_db = aggregate.distribution.ci_db(shares)
+    columns = [
+        Column("Deployments worse", 100 * shares, "%", "g"),
+        Column("C/I", ci_db, "dB"),
+        Column("Error, 95 %", aggregate.distribution.error_db(shares), "dB"),
+        Column("Over the worst case", ci_db - aggregate.worst_db, "dB"),
+        Column("Margin", ci_db - criterion_db, "dB", is_margin=True),
+    ]
+    return Table("Aggregate", columns)
+
+
+def _network_table(entries: list[_Outcome], parts: dict[str, float], risk: float) -> Table:
+    def each(read: Callable[[CiDistribution], ArrayLike]) -> Floats:
+        return np.array([read(entry.distribution) for entry in entries], dtype=float)
+
+    columns = [
+        Column("Network", [entry.label for entry in entries]),
+        Column("Part in the tail", [float(parts[entry.label]) for entry in entries], "%", ".1f"),
+        Column("C/I at the risk", each(lambda found: found.ci_db(risk)), "dB"),
+        Column("Error, 95 %", each(lambda found: found.error_db(risk)), "dB"),
+        Column("Median C/I", each(lambda found: found.ci_db(0.5)), "dB"),
+        Column("Envelope worst case", [entry.worst_db for entry in entries], "dB"),
+    ]
+    return Table("Single entry", columns)
+
+
+def _warnings(
+    victim: Carrier,
+    interferers: list[Carrier],
+    found: CiDistribution,
+    settings: AggregateStatisticsSettings,
+) -> list[str]:
+    warnings = []
+    if settings.positions == "random" and not any(each.roams for each in (victim, *interferers)):
+        warnings.append("No station has a service area, so every site is fixed.")
+    if (error_db := found.error_db(TABLE_SHARES).max()) > _LARGE_ERROR_DB:
+        advice = " Choose the precision Fine." if settings.precision == "live" else ""
+        warnings.append(f"The sampling error reaches {decibels(error_db)}.{advice}")
+    return warnings
+
+
+def _assumptions(settings: AggregateStatisticsSettings) -> list[str]:
+    above = f"above the envelope in {settings.exceeds_envelope_percent:g} % of cases"
+    lobes = {
+        "envelope": "on the envelope",
+        "gamma": f"gamma law of shape {settings.gamma_shape:g}, {above}",
+        "lognormal": f"log-normal with σ = {settings.sigma_db:g} dB, {above}",
+    }[settings.side_lobes]
+    sites = {"random": "uniform over", "worst": "the worst in", "stated": "as stated, not in"}
+    flags = ("equal_path_losses", "geocentric_angles", "independent_entries")
+    simplified = [name.replace("_", " ") for name in flags if getattr(settings, name)]
+    return [
+        "Shares are of possible deployments, not of time: never compare them with a mask.",
+        f"Side lobes: {lobes}. Sites: {sites[settings.positions]} the service areas. "
+        f"Powers: {settings.powers}.",
+        *([f"Simplified: {', '.join(simplified)}."] if simplified else []),
+    ]
