@@ -7,6 +7,7 @@
 0.001
 """
 
+from coordination.propagation.fading.fitting import Fit, fit_laws
 from coordination.propagation.fading.laws import (
     LAWS,
     FadingLaw,
@@ -26,6 +27,7 @@ from coordination.propagation.fading.variables import Variable
 __all__ = [
     "LAWS",
     "FadingLaw",
+    "Fit",
     "LogNormal",
     "Loo",
     "Nakagami",
@@ -36,6 +38,7 @@ __all__ = [
     "Suzuki",
     "Variable",
     "fading_law",
+    "fit_laws",
     "matched_k_db",
     "matched_law",
     "matched_m",

@@ -270,6 +270,12 @@ LAWS: dict[str, type[FadingLaw]] = {
 _loo = lru_cache(maxsize=32)(LooShape)
 
 
+def law_type(name: str) -> type[FadingLaw]:
+    if name not in LAWS:
+        raise InputError(f"There is no fading law {name!r}. Choose from {', '.join(LAWS)}.")
+    return LAWS[name]
+
+
 def fading_law(
     name: str,
     *,
@@ -279,9 +285,7 @@ def fading_law(
     mean_power: float = 1.0,
 ) -> FadingLaw:
     """A law by its name in `LAWS`. Give the parameters that it takes, and no others."""
-    if name not in LAWS:
-        raise InputError(f"There is no fading law {name!r}. Choose from {', '.join(LAWS)}.")
-    law = LAWS[name]
+    law = law_type(name)
     offered = {"m": m, "k_db": k_db, "sigma_db": sigma_db}
     given = {key: value for key, value in offered.items() if value is not None}
     for key in offered:
