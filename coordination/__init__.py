@@ -1,1 +1,3 @@
 """Offaxis without the window."""
+
+__version__ = "0.1.0"

@@ -15,13 +15,14 @@ def run_study(
     project: Project, study: str | StudySettings, progress: Progress = no_progress
 ) -> Result:
     """Run one of the project's studies by name, or any settings against the project."""
-    settings = _named(project, study) if isinstance(study, str) else study
+    settings = study_named(project, study) if isinstance(study, str) else study
     module = importlib.import_module(f"{__name__}.{settings.kind}")
     result: Result = module.run(project, settings, progress)
     return result
 
 
-def _named(project: Project, name: str) -> StudySettings:
+def study_named(project: Project, name: str) -> StudySettings:
+    """By its exact name; or, if only one fits, by its kind or its name in another case."""
     for settings in project.studies:
         if settings.name == name:
             return settings

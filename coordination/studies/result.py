@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike, NDArray
 
+from coordination.project import Project
 from coordination.project.settings import StudySettings
 from coordination.units import Floats
 
@@ -38,6 +39,15 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
+class RowAction:
+    """A button on the rows of a table, which makes one edit."""
+
+    label: str
+    projects: Sequence[Callable[[], Project] | None]
+    """For each row, what makes the edited project; None for a row without the button."""
+
+
+@dataclass(frozen=True, eq=False)
 class Table:
     """Columns of equal length, in the order to show them: worst row first."""
 
@@ -47,6 +57,7 @@ class Table:
     """Opens a row into the terms behind it."""
     key_columns: int = 1
     """How many leading columns identify a row from one run to the next."""
+    action: RowAction | None = None
 
     def __post_init__(self) -> None:
         if len({len(column.values) for column in self.columns}) > 1:
@@ -65,6 +76,8 @@ class Axis:
     unit: str = ""
     log: bool = False
     limits: tuple[float, float] | None = None
+    ticks: Sequence[tuple[float, str]] = ()
+    """Named places, shown instead of numbers."""
 
     @property
     def heading(self) -> str:
@@ -115,6 +128,18 @@ class Marker:
 
 
 @dataclass(frozen=True, eq=False)
+class Raster:
+    """A heat map under the curves, coloured against the plot's `shade_axis`."""
+
+    x_edges: tuple[float, float]
+    y_edges: tuple[float, float]
+    values: Floats
+    """Row 0 is at the first y edge and column 0 at the first x edge. NaN is left clear."""
+    is_margin: bool = False
+    """The colours then part at zero."""
+
+
+@dataclass(frozen=True, eq=False)
 class Plot:
     title: str
     x: Axis
@@ -125,6 +150,7 @@ class Plot:
     markers: Sequence[Marker] = ()
     equal_scales: bool = False
     shade_axis: Axis | None = None
+    raster: Raster | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,5 @@
+import sys
+
+from coordination.cli import main
+
+sys.exit(main())

@@ -1,0 +1,54 @@
+"""`offaxis-cli run`: a project's studies as text or JSON."""
+
+import argparse
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from coordination import __version__
+from coordination.errors import InputError
+from coordination.project import Project, load_project
+from coordination.project.settings import StudySettings
+from coordination.studies import run_study, study_named
+from coordination.studies.rendering import result_as_json, result_as_text
+
+
+def add_command(commands: Any) -> None:
+    parser = commands.add_parser("run", help="run the studies of a project")
+    parser.add_argument("project", metavar="PROJECT", help="a .offaxis file")
+    parser.add_argument("--study", metavar="NAME", help="only this study")
+    parser.add_argument("--json", action="store_true", help="every row and curve, unrounded")
+    parser.set_defaults(run=_run)
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    project = load_project(arguments.project)
+    studies = (
+        project.studies if arguments.study is None else [study_named(project, arguments.study)]
+    )
+    if not studies:
+        raise InputError(f"{arguments.project} has no study. Add one in the window's Study menu.")
+    print_studies(project, studies, as_json=arguments.json)
+
+
+def print_studies(project: Project, studies: Sequence[StudySettings], *, as_json: bool) -> None:
+    """A study that refuses its input does not stop the others; the refusals are raised last."""
+    entries: list[dict[str, Any]] = []
+    refusals: dict[str, list[str]] = {}
+    for study in studies:
+        entries.append({"name": study.name, "kind": study.kind})
+        try:
+            result = run_study(project, study)
+        except InputError as error:
+            entries[-1]["error"] = str(error)
+            refusals.setdefault(str(error), []).append(study.name)
+            continue
+        if as_json:
+            entries[-1] |= result_as_json(result)
+        else:
+            print(f"{study.name}\n{'=' * len(study.name)}\n{result_as_text(result)}\n", flush=True)
+    if as_json:
+        whole = {"version": __version__, "title": project.title, "studies": entries}
+        print(json.dumps(whole, ensure_ascii=False, allow_nan=False))
+    if refusals:
+        raise InputError(" ".join(f"{', '.join(names)}: {why}" for why, names in refusals.items()))

@@ -1,0 +1,88 @@
+"""A result as plain text, and as values that JSON can hold."""
+
+import math
+import textwrap
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from coordination.studies.result import Column, Figure, Result, Table
+
+MAX_TEXT_ROWS = 200
+NOT_APPLICABLE = "–"
+
+
+def cell_text(value: Any, number_format: str = ".2f") -> str:
+    if isinstance(value, str):
+        return value
+    if value is None or math.isnan(value):
+        return NOT_APPLICABLE
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if number_format.endswith("d"):
+        return format(round(value), number_format)
+    return format(value + 0, number_format or "g")
+
+
+def figure_text(figure: Figure) -> str:
+    text = cell_text(figure.value, figure.format)
+    return text if text == NOT_APPLICABLE else f"{text} {figure.unit}".rstrip()
+
+
+def fails(column: Column, value: Any) -> bool:
+    return column.is_margin and isinstance(value, int | float | np.number) and bool(value < 0)
+
+
+def table_as_text(table: Table) -> str:
+    columns = []
+    for column in table.columns:
+        values = list(column.values[:MAX_TEXT_ROWS])
+        cells = [
+            "FAIL " * fails(column, value) + cell_text(value, column.format) for value in values
+        ]
+        align = str.ljust if all(isinstance(value, str) for value in values) else str.rjust
+        width = max(map(len, [column.heading, *cells]))
+        columns.append([align(cell, width) for cell in (column.heading, *cells)])
+    lines = [table.title, *("  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True))]
+    if len(table) > MAX_TEXT_ROWS:
+        lines.append(f"  And {len(table) - MAX_TEXT_ROWS:,} more rows; --json gives them all.")
+    return "\n".join(lines)
+
+
+def result_as_text(result: Result) -> str:
+    def wrapped(sentence: str) -> str:
+        return textwrap.fill(sentence, 100, subsequent_indent="  ")
+
+    blocks = [
+        result.summary,
+        "\n".join(f"  {figure.label}: {figure_text(figure)}" for figure in result.figures),
+        *(table_as_text(table) for table in result.tables if len(table)),
+        "\n".join(wrapped(f"Warning: {warning}") for warning in result.warnings),
+        "\n".join(wrapped(f"- {assumption}") for assumption in result.assumptions),
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def result_as_json(result: Result) -> dict[str, Any]:
+    """NaN becomes null; infinities become "Infinity" and "-Infinity"."""
+    plain: dict[str, Any] = _plain(result)
+    for entry, view in zip(plain["views"], result.views, strict=True):
+        entry["type"] = type(view).__name__.lower()
+    return plain
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        named = ((field.name, getattr(value, field.name)) for field in fields(value))
+        return {name: _plain(part) for name, part in named if name not in _FOR_THE_WINDOW}
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [_plain(each) for each in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
+    return value
+
+
+_FOR_THE_WINDOW = frozenset({"explain", "drag", "action", "colour", "format"})
