@@ -1,0 +1,148 @@
+"""What the map shows of a project: contours, service areas, stations and aim points."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from coordination.antennas.beams import GroundBeam
+from coordination.errors import InputError
+from coordination.geometry import Orbit
+from coordination.geometry.ellipsoid import wrap_deg
+from coordination.geometry.outlines import world_lines_deg
+from coordination.geometry.shapes import outline_deg, visible_ground
+from coordination.project import Project
+from coordination.project.editing import edited, value_at
+from coordination.project.references import Path
+from coordination.studies.resolving import Resolver
+from coordination.units import Floats
+
+CONTOUR_DB = 3.0
+MORE_CONTOURS_DB = (6.0, 10.0, 20.0)
+MAX_NETWORKS = 12
+MAX_PARTS = 200
+
+Kind = Literal["contour", "outer_contour", "area", "horizon", "satellite", "station", "aim"]
+
+
+@dataclass(frozen=True, eq=False)
+class MapFeature:
+    kind: Kind
+    label: str
+    path: Path
+    """Of the item that it shows; the second step is the number of its network."""
+    longitude_deg: Floats
+    """One point, or lines with NaN between them."""
+    latitude_deg: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class MapLayers:
+    centre_deg: float
+    """0, or 180 for a Pacific network. Longitudes run 180° to either side of it."""
+    networks: dict[int, str]
+    features: list[MapFeature]
+    notes: list[str]
+
+
+def map_layers(project: Project, selected: Path = ()) -> MapLayers:
+    """The first network, the selected one and those nearest to it. A selected beam shows more."""
+    if not project.networks:
+        return MapLayers(0.0, {}, [], [])
+    focus = int(selected[1]) if len(selected) > 1 and selected[0] == "networks" else 0
+    longitudes_deg = np.array([network.longitude_deg for network in project.networks])
+    centre_deg = 180.0 if abs(longitudes_deg[focus]) > 110 else 0.0
+    distances_deg = np.abs(wrap_deg(longitudes_deg - longitudes_deg[focus]))
+    distances_deg[[0, focus]] = -1
+    shown = sorted(np.argsort(distances_deg, kind="stable")[:MAX_NETWORKS].tolist())
+    notes = []
+    if len(shown) < len(project.networks):
+        notes.append(f"Of {len(project.networks):,} networks, the nearest {len(shown)} are drawn.")
+    resolver = Resolver(project)
+    horizon = outline_deg(visible_ground(Orbit(float(longitudes_deg[focus])), 0.0))
+    name = project.networks[focus].name
+    features = [MapFeature("horizon", f"Horizon of {name}", ("networks", focus), *horizon)]
+    for number in shown:
+        features += _features(resolver, number, selected, notes)
+    centred = [
+        MapFeature(f.kind, f.label, f.path, *_centred(f.longitude_deg, f.latitude_deg, centre_deg))
+        for f in features
+    ]
+    return MapLayers(centre_deg, {n: project.networks[n].name for n in shown}, centred, notes)
+
+
+def _features(
+    resolver: Resolver, number: int, selected: Path, notes: list[str]
+) -> Iterator[MapFeature]:
+    network, home = resolver.project.networks[number], ("networks", number)
+
+    def point(kind: Kind, label: str, path: Path, east: float, north: float) -> MapFeature:
+        return MapFeature(kind, label, path, np.array([east]), np.array([north]))
+
+    yield point("satellite", network.name, home, network.longitude_deg, 0.0)
+    for collection in ("areas", "beams", "stations"):
+        parts = getattr(network, collection)
+        if len(parts) > MAX_PARTS:
+            notes.append(f"{network.name}: the first {MAX_PARTS} {collection} are drawn.")
+        for position, part in enumerate(parts):
+            path, label = (*home, collection, position), f"{network.name} ▸ {part.name}"
+            if position >= MAX_PARTS and path != selected:
+                continue
+            try:
+                if collection == "stations":
+                    yield point("station", label, path, part.longitude_deg, part.latitude_deg)
+                elif collection == "areas":
+                    outline = outline_deg(resolver.area(network, part.name).shape)
+                    yield MapFeature("area", label, path, *outline)
+                else:
+                    yield point("aim", label, path, part.aim_longitude_deg, part.aim_latitude_deg)
+                    beam = resolver.beam(network, part.name, steered=False)
+                    for level_db in (CONTOUR_DB, *(MORE_CONTOURS_DB if path == selected else ())):
+                        kind: Kind = "contour" if level_db == CONTOUR_DB else "outer_contour"
+                        text = f"{label}, −{level_db:g} dB"
+                        yield MapFeature(kind, text, path, *_contour_deg(beam, level_db))
+            except InputError as error:
+                notes.append(str(error))
+
+
+@lru_cache(maxsize=1024)
+def _contour_deg(beam: GroundBeam, below_peak_db: float) -> tuple[Floats, Floats]:
+    return outline_deg(beam.footprint(below_peak_db))
+
+
+def _centred(east_deg: Floats, north_deg: Floats, centre_deg: float) -> tuple[Floats, Floats]:
+    if not centre_deg:
+        return east_deg, north_deg
+    east_deg = np.where(east_deg < 0, east_deg + 360, east_deg)
+    jumps = np.flatnonzero(np.abs(np.diff(east_deg)) > 180) + 1
+    return np.insert(east_deg, jumps, np.nan), np.insert(north_deg, jumps, np.nan)
+
+
+@lru_cache(maxsize=2)
+def coastlines_deg(centre_deg: float) -> tuple[Floats, Floats]:
+    """Longitudes and latitudes of coasts and borders, for a map with that centre."""
+    return _centred(*world_lines_deg(), centre_deg)
+
+
+def place_text(longitude_deg: float, latitude_deg: float, decimals: int = 2) -> str:
+    return f"{abs(latitude_deg):.{decimals}f}° {'NS'[latitude_deg < 0]}, " + longitude_text(
+        longitude_deg, f".{decimals}f"
+    )
+
+
+def longitude_text(longitude_deg: float, number_format: str = "g") -> str:
+    east_deg = float(wrap_deg(longitude_deg))
+    letter = "" if abs(east_deg) in (0, 180) else f" {'EW'[east_deg < 0]}"
+    return f"{abs(east_deg):{number_format}}°{letter}"
+
+
+def moved(project: Project, path: Path, longitude_deg: float, latitude_deg: float) -> Project:
+    """The project with a station, or a beam's aim, at a point of the map, to 0.01°."""
+    prefix = "aim_" if hasattr(value_at(project, path), "aim_latitude_deg") else ""
+    place = {
+        f"{prefix}longitude_deg": round(float(wrap_deg(longitude_deg)), 2),
+        f"{prefix}latitude_deg": round(min(max(latitude_deg, -90.0), 90.0), 2),
+    }
+    return edited(project, path, **place)

@@ -1,0 +1,133 @@
+"""The few figures and the small plot shown under an item's form."""
+
+import numpy as np
+
+from coordination.antennas.envelope import Envelope
+from coordination.geometry import Sites, look_angles
+from coordination.interference.carriers import DIRECTIONS, site_at
+from coordination.interference.pairs import assess
+from coordination.project import (
+    Beam,
+    BeamPattern,
+    Link,
+    Network,
+    Project,
+    ServiceArea,
+    Station,
+    StationPattern,
+)
+from coordination.project.editing import value_at
+from coordination.project.references import Path
+from coordination.studies.resolving import Resolver, beam_shape, station_antenna
+from coordination.studies.result import Axis, Curve, Figure, Plot, Result
+
+_SAMPLE_FREQUENCY_MHZ = 11_950.0
+_MOST_CURVES = 3
+_STATION_ANGLES_DEG = np.geomspace(0.05, 180, 500)
+_GAIN_AXIS = Axis("Gain", "dBi")
+
+
+def preview(project: Project, path: Path) -> Result | None:
+    """None for an item that has nothing to show."""
+    item = value_at(project, path)
+    if isinstance(item, StationPattern):
+        return _station_pattern(project, item)
+    if isinstance(item, BeamPattern):
+        users = (b for each in project.networks for b in each.beams if b.pattern == item.name)
+        beam = next(users, Beam(name="a sample beam"))
+        return Result(f"For {beam.name}, {beam.beamwidth_deg:g}° wide.", views=[_cuts(item, beam)])
+    if len(path) != 4:
+        return None
+    resolver, network = Resolver(project), value_at(project, path[:2])
+    if isinstance(item, Station):
+        return _station(resolver, network, item)
+    if isinstance(item, Beam):
+        found = resolver.beam(network, item.name, steered=False)
+        cuts = [_cuts(each, item) for each in project.beam_patterns if each.name == item.pattern]
+        is_formula = hasattr(found, "shape")
+        return Result("", [Figure("Peak gain", found.peak_dbi, "dBi")], cuts if is_formula else [])
+    if isinstance(item, ServiceArea):
+        return Result(
+            "", [Figure("Served", resolver.area(network, item.name).area_km2, "km²", ",.0f")]
+        )
+    return _link(resolver, network, item)
+
+
+def _frequencies_mhz(network: Network, station: Station) -> list[float]:
+    """The lowest and the highest that the station's links use."""
+    used = [
+        hop.frequency_mhz
+        for link in network.links
+        for direction in DIRECTIONS
+        if link.path in ("bent_pipe", direction)
+        for hop in [getattr(link, direction)]
+        if hop.station == station.name
+    ] or [_SAMPLE_FREQUENCY_MHZ]
+    return sorted({min(used), max(used)})
+
+
+def _size_text(station: Station, frequency_mhz: float) -> str:
+    if station.size_by == "gain":
+        return f"{station.peak_gain_dbi:g} dBi"
+    return f"{station.diameter_m:g} m at {frequency_mhz / 1000:g} GHz"
+
+
+def _envelope_plot(antennas: dict[str, Envelope]) -> Plot:
+    curves = [
+        Curve(label, _STATION_ANGLES_DEG, antenna.gain_dbi(_STATION_ANGLES_DEG))
+        for label, antenna in antennas.items()
+    ]
+    return Plot("Pattern", Axis("Off axis", "°", log=True), _GAIN_AXIS, curves)
+
+
+def _station_pattern(project: Project, pattern: StationPattern) -> Result:
+    sizes: dict[str, tuple[Station, float]] = {}
+    for network in project.networks:
+        for station in network.stations:
+            if station.pattern == pattern.name and len(sizes) < _MOST_CURVES:
+                frequency_mhz = _frequencies_mhz(network, station)[0]
+                sizes[_size_text(station, frequency_mhz)] = station, frequency_mhz
+    sample = Station(), _SAMPLE_FREQUENCY_MHZ
+    antennas = {
+        label: station_antenna(pattern, *size)
+        for label, size in (sizes or {_size_text(*sample): sample}).items()
+    }
+    return Result("" if sizes else "No station uses it yet.", views=[_envelope_plot(antennas)])
+
+
+def _station(resolver: Resolver, network: Network, station: Station) -> Result:
+    site = Sites(station.latitude_deg, station.longitude_deg, station.height_m)
+    look = look_angles(site, resolver.orbit(network))
+    antennas = {
+        _size_text(station, frequency_mhz): resolver.antenna(network, station, frequency_mhz)
+        for frequency_mhz in _frequencies_mhz(network, station)
+    }
+    figures = [
+        Figure("Elevation", float(look.elevation_deg[0]), "°"),
+        Figure("Azimuth", float(look.azimuth_deg[0]), "°"),
+        Figure("Range", float(look.range_km[0]), "km", ",.0f"),
+        *(Figure(f"Peak, {size}", found.peak_dbi, "dBi") for size, found in antennas.items()),
+    ]
+    return Result("", figures, [_envelope_plot(antennas)])
+
+
+def _cuts(pattern: BeamPattern, beam: Beam) -> Plot:
+    shape = beam_shape(pattern, beam)
+    angles_deg = np.linspace(0, min(6 * shape.major_deg, 90), 400)
+    planes = {"": 0} if shape.major_deg == shape.minor_deg else {"Major axis": 0, "Minor axis": 90}
+    curves = [
+        Curve(name, angles_deg, shape.gain_dbi(angles_deg, at)) for name, at in planes.items()
+    ]
+    return Plot("Pattern", Axis("Off axis", "°"), _GAIN_AXIS, curves)
+
+
+def _link(resolver: Resolver, network: Network, link: Link) -> Result:
+    carrier = resolver.carriers(network.model_copy(update={"links": (link,)}), roaming=False)[0]
+    figures = [Figure("Bandwidth", carrier.bandwidth_mhz, "MHz", "g")]
+    if up := carrier.uplink:
+        figures.append(Figure("Station e.i.r.p.", up.power_dbw + up.antenna.peak_dbi, "dBW"))
+    if down := carrier.downlink:
+        gain_dbi = float(down.beam.gain_dbi(site_at(down.place))[0])
+        figures.append(Figure("Satellite e.i.r.p.", down.power_dbw + gain_dbi, "dBW"))
+    cn_db = assess([carrier], [], resolver.project.rules).aggregates.cn_db[0]
+    return Result("At the stated sites:", [*figures, Figure("C/N", float(cn_db), "dB")])
