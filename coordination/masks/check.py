@@ -75,9 +75,7 @@ def check_mask(
 ) -> Check:
     """Evaluate `entries` independent interferers that each follow `law`."""
     require_entries(entries)
-    if isinstance(law, Staircase) and (
-        entries == 1 or math.comb(entries + law.levels.size, entries) <= _MOST_COMBINATIONS
-    ):
+    if isinstance(law, Staircase) and _can_be_listed(law, entries):
         aggregate = _every_combination(law, entries)
         exact = np.minimum(_broken(victim, aggregate.levels) @ aggregate.probability, 1)
         return Check(victim, entries, exact, exact, aggregate)
@@ -131,11 +129,19 @@ def _broken(victim: Victim, levels: Floats) -> Floats:
     return np.array([victim.fade.exceedance(z_db - y_db) for z_db in victim.max_degradation_db])
 
 
+def _occupied_levels(law: Staircase) -> tuple[Floats, Floats]:
+    masses = -np.diff(np.concatenate([[1], law.exceed_probability, [0]]))
+    return np.append(law.levels, np.inf)[masses > 0], masses[masses > 0]
+
+
+def _can_be_listed(law: Staircase, entries: int) -> bool:
+    count = _occupied_levels(law)[0].size
+    return entries == 1 or math.comb(entries + count - 1, entries) <= _MOST_COMBINATIONS
+
+
 def _every_combination(law: Staircase, entries: int) -> Aggregate:
     """The multinomial law of how many entries sit on each level, with no rounding at all."""
-    levels = np.append(law.levels, np.inf)
-    masses = -np.diff(np.concatenate([[1], law.exceed_probability, [0]]))
-    levels, masses = levels[masses > 0], masses[masses > 0]
+    levels, masses = _occupied_levels(law)
     if entries == 1:
         return Aggregate(levels, masses)
     total, probability, left = np.zeros(1), np.ones(1), np.array([entries])

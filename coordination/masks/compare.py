@@ -10,6 +10,7 @@ from coordination.masks.laws import Law, Staircase
 from coordination.units import Floats, to_db
 
 _DEGRADATION_STEPS = 400
+_MOST_TERMS = 40
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,9 @@ def breaches(mask: Law, measured: Staircase) -> list[Breach]:
         level = starts[worst] if on_a_step else ends[worst]
         found.append(
             Breach(
-                from_db=float(to_db(_crossing(mask, starts[first], ends[first], seen[first]))),
-                to_db=float(to_db(ends[run[-1]])),
-                worst_level_db=float(to_db(level)),
+                from_db=_level_db(_crossing(mask, starts[first], ends[first], seen[first])),
+                to_db=_level_db(ends[run[-1]]),
+                worst_level_db=_level_db(level),
                 measured_probability=float(seen[worst]),
                 allowed_probability=float(allowed[worst]),
             )
@@ -52,11 +53,36 @@ def breaches(mask: Law, measured: Staircase) -> list[Breach]:
     return found
 
 
+def _level_db(level: float) -> float:
+    """Rounded, so that a level just under a step reads as the step."""
+    return round(float(to_db(level)), 6) + 0.0
+
+
 def _crossing(mask: Law, start: float, end: float, probability: float) -> float:
     """The level from which the mask allows less than this probability."""
     if mask.exceedance(start) < probability:
         return start
     return float(brentq(lambda level: mask.exceedance(level) - probability, start, end))
+
+
+def objective_terms(check: Check, index: int) -> tuple[Floats, Floats, Floats]:
+    """The sum behind one objective's probability, in few enough terms to follow by hand.
+
+    For each band of the aggregate: its top level, its probability, and the probability of being
+    in it with the objective broken.
+    """
+    aggregate, z_db = check.resulting_aggregate, check.victim.max_degradation_db[index]
+    occurs = aggregate.probability > 0
+    levels, probability = aggregate.levels[occurs], aggregate.probability[occurs]
+    y_db = to_db(1 + levels)
+    broken = probability * check.victim.fade.exceedance(z_db - y_db)
+    if levels.size <= _MOST_TERMS:
+        return levels, probability, broken
+    last_db = max(z_db - check.victim.fade.jumps_db[0], 0.1)
+    band = np.ceil(np.minimum(y_db / last_db, 1.001) * _MOST_TERMS)
+    first = np.flatnonzero(np.diff(band, prepend=-1))
+    tops = levels[np.append(first[1:], levels.size) - 1]
+    return tops, np.add.reduceat(probability, first), np.add.reduceat(broken, first)
 
 
 def total_degradation(check: Check) -> tuple[Floats, Floats]:

@@ -1,11 +1,40 @@
 """The two links of the reference table, for tests and benchmarks."""
 
+import math
+
 from coordination.masks import LogNormalRain, Objective, Victim
+from coordination.project.settings.interference_mask import InterferenceMaskSettings, ObjectiveRow
 
 
 def victim_with(fade, *objectives, **options):
     listed = [Objective(max_degradation_db=z, allowed_probability=p) for z, p in objectives]
     return Victim(fade=fade, objectives=listed, **options)
+
+
+def objective_rows(*pairs):
+    return [ObjectiveRow(level_db=level_db, time_percent=percent) for level_db, percent in pairs]
+
+
+def settings_of(victim, interval, levels_db, **changes):
+    """A reference link as it would be typed into the study."""
+
+    def decibels(level):
+        return 10 * math.log10(level) if level else None
+
+    return InterferenceMaskSettings(
+        objectives=objective_rows(
+            *zip(victim.max_degradation_db, 100 * victim.allowance, strict=True)
+        ),
+        fade="lognormal_rain",
+        rain_time_percent=100 * victim.fade.rain_probability,
+        rain_median_db=victim.fade.median_db,
+        rain_sigma_ln=victim.fade.sigma_ln,
+        sky_noise=False,
+        levels_db=levels_db,
+        lowest_db=decibels(interval["v_min"]),
+        highest_db=decibels(interval["v_max"]),
+        target_from_db=decibels(interval["target"][0]),
+    ).changed(**changes)
 
 
 NO_FADE = LogNormalRain(rain_probability=0, median_db=1, sigma_ln=1)

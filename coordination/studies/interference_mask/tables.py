@@ -1,0 +1,119 @@
+"""The tables of the mask study."""
+
+import numpy as np
+
+from coordination.masks import Breach, Check, Staircase
+from coordination.masks.balanced import rounded_down
+from coordination.masks.check import TIGHT_FROM
+from coordination.masks.compare import objective_terms
+from coordination.project.settings.interference_mask import InterferenceMaskSettings
+from coordination.studies.interference_mask.solution import Solution
+from coordination.studies.result import Column, Table, table_of_rows
+from coordination.units import Floats, from_db, to_db
+
+_SERIES_STEP_DB = 1.0
+_SERIES_BELOW_TARGET_DB = 10.0
+
+
+def tables(solution: Solution, settings: InterferenceMaskSettings) -> list[Table]:
+    found = [_objectives_table(solution.check)]
+    if settings.task != "check_measured":
+        found.insert(0, _mask_table(solution, settings))
+    if solution.overlay and solution.overlay.breaches:
+        found.append(_breaches_table(solution.overlay.breaches))
+    return found
+
+
+def _percent(label: str, probability: Floats, number_format: str = ".4g") -> Column:
+    # Twelve digits drop the noise of the multiplication, which an export would carry.
+    values = [float(f"{100 * value:.12g}") for value in (probability + 0.0).tolist()]
+    return Column(label, values, "%", number_format)
+
+
+def _mask_table(solution: Solution, settings: InterferenceMaskSettings) -> Table:
+    """The share of time above each level. Limits are rounded down, so they are safe as printed."""
+    law = solution.law
+    if isinstance(law, Staircase):
+        levels_db, levels = law.levels_db, law.levels
+        limits = [_percent(solution.name, law.exceed_probability, ".6g")]
+    else:
+        levels_db = _series_levels_db(settings)
+        levels = np.clip(from_db(levels_db), law.v_min, law.v_max)
+        levels[0], levels[-1] = law.v_min, law.v_max
+        # Limits at listed levels only would leave an interferer free to sit just under the next.
+        step_ends = np.append(np.nextafter(levels[1:], 0), law.v_max)
+        limits = [
+            _percent("Single-entry mask", rounded_down(law.exceedance(levels))),
+            _percent("As a staircase", rounded_down(law.exceedance(step_ends))),
+        ]
+    if solution.comparison:
+        aggregate = solution.comparison.aggregate_mask.exceedance(levels)
+        limits.append(_percent("Aggregate mask", rounded_down(aggregate)))
+    resulting = _percent(
+        "Resulting aggregate", solution.check.resulting_aggregate.exceedance(levels)
+    )
+    title = "Mask" if solution.check.passes else "Staircase that fails"
+    return Table(title, [Column("i/N exceeded", levels_db, "dB", "g"), *limits, resulting])
+
+
+def _series_levels_db(settings: InterferenceMaskSettings) -> Floats:
+    high_db = settings.highest_db
+    lowest_db = -np.inf if settings.lowest_db is None else settings.lowest_db
+    target_db = [db for db in (settings.target_from_db, settings.target_to_db) if db is not None]
+    from_level_db = max(lowest_db, min([high_db, *target_db]) - _SERIES_BELOW_TARGET_DB)
+    even_db = np.arange(np.ceil(from_level_db), high_db, _SERIES_STEP_DB) + 0.0
+    return np.unique([lowest_db, *even_db, *target_db, high_db])
+
+
+def _objectives_table(check: Check) -> Table:
+    victim = check.victim
+    verdicts = [
+        "Not met" if used > 1 else "Met, binds" if used >= TIGHT_FROM else "Met"
+        for used in check.allowance_used
+    ]
+    allowed = np.array([objective.allowed_probability for objective in victim.objectives])
+    columns = [
+        Column("Objective", list(range(1, allowed.size + 1)), format="d"),
+        Column("Degradation", victim.max_degradation_db, "dB"),
+        _percent("Time allowed", allowed),
+        *([_percent("Allowance", victim.allowance)] if victim.interference_share < 1 else []),
+        _percent("Fade alone", victim.fade_probability),
+        _percent("With interference", check.probability),
+        Column("Allowance left", 100 * (1 - check.allowance_used), "%", is_margin=True),
+        Column("Verdict", verdicts),
+    ]
+    return Table("Objectives", columns, explain=lambda row: _terms_table(check, row))
+
+
+def _terms_table(check: Check, index: int) -> Table:
+    levels, time, broken = objective_terms(check, index)
+    columns = [
+        Column("Aggregate i/N up to", to_db(levels), "dB"),
+        Column("Degradation by it", to_db(1 + levels), "dB"),
+        _percent("Time there", time),
+        _percent("Of which the fade breaks the objective", broken / time),
+        _percent("Product", broken),
+        _percent("Sum so far", np.cumsum(broken)),
+    ]
+    return Table(f"Objective {index + 1}: {check.victim.objectives[index]}", columns)
+
+
+def _breaches_table(found: list[Breach]) -> Table:
+    headings = [
+        ("From", "dB", ".2f"),
+        ("To", "dB", ".2f"),
+        ("Worst at", "dB", ".2f"),
+        ("Measured", "%", ".4g"),
+        ("Mask", "%", ".4g"),
+    ]
+    rows = [
+        (
+            breach.from_db,
+            breach.to_db,
+            breach.worst_level_db,
+            100 * breach.measured_probability,
+            100 * breach.allowed_probability,
+        )
+        for breach in found
+    ]
+    return table_of_rows("Breaches", headings, rows)
