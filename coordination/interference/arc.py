@@ -35,14 +35,7 @@ def merged(bands: Iterable[Band]) -> list[Band]:
 
 
 def bands_of(carriers: Iterable[Carrier], direction: Direction) -> list[Band]:
-    return merged(
-        (
-            leg.frequency_mhz - carrier.bandwidth_mhz / 2,
-            leg.frequency_mhz + carrier.bandwidth_mhz / 2,
-        )
-        for carrier in carriers
-        if (leg := carrier.leg(direction))
-    )
+    return merged(band for carrier in carriers if (band := carrier.band_mhz(direction)))
 
 
 def shared(first: Sequence[Band], second: Sequence[Band]) -> list[Band]:

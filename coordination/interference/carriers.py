@@ -61,6 +61,8 @@ class Leg:
     peak_density_excess_db: float = 0.0
     polarisation: Polarisation = "any"
     own_ci_db: float | None = None
+    assigned_band_mhz: float | None = None
+    """The width of the band in which the carrier may lie anywhere, as in a filing."""
 
     @property
     def wanted_station_gain_dbi(self) -> float:
@@ -97,6 +99,13 @@ class Carrier:
     def leg(self, direction: Direction) -> Leg | None:
         return self.uplink if direction == "uplink" else self.downlink
 
+    def band_mhz(self, direction: Direction) -> tuple[float, float] | None:
+        """The lowest and the highest frequency that it may take up."""
+        if (leg := self.leg(direction)) is None:
+            return None
+        half_mhz = max(self.bandwidth_mhz, leg.assigned_band_mhz or 0) / 2
+        return leg.frequency_mhz - half_mhz, leg.frequency_mhz + half_mhz
+
     def pinned(self, transmitter: Place | None = None, receiver: Place | None = None) -> Self:
         """The same carrier with its stations at these sites, or else at their stated ones."""
 
@@ -122,7 +131,7 @@ class LegArrays(_Arrays):
 
     def __init__(self, carriers: Sequence[Carrier], direction: Direction) -> None:
         legs = [carrier.leg(direction) for carrier in carriers]
-        absent = (-1.0, -np.inf, 0.0, 0.0, np.inf, 0.0)
+        absent = (-1.0, -np.inf, 0.0, 0.0, np.inf, 0.0, 0.0)
         values = [
             (
                 leg.frequency_mhz,
@@ -131,16 +140,19 @@ class LegArrays(_Arrays):
                 leg.peak_density_excess_db,
                 np.inf if leg.own_ci_db is None else leg.own_ci_db,
                 POLARISATIONS.index(leg.polarisation),
+                leg.assigned_band_mhz or 0.0,
             )
             if leg
             else absent
             for leg in legs
         ]
-        centre, power_dbw, noise_k, excess_db, own_db, sense = np.reshape(values, (-1, 6)).T
+        columns = np.reshape(values, (-1, len(absent))).T
+        centre, power_dbw, noise_k, excess_db, own_db, sense, assigned_mhz = columns
         self.present = centre > 0
         self.bandwidth_mhz = np.array([carrier.bandwidth_mhz for carrier in carriers], dtype=float)
-        self.low_mhz = centre - self.present * self.bandwidth_mhz / 2
-        self.high_mhz = centre + self.present * self.bandwidth_mhz / 2
+        self.floats = assigned_mhz > self.bandwidth_mhz
+        half_mhz = self.present * np.maximum(self.bandwidth_mhz, assigned_mhz) / 2
+        self.low_mhz, self.high_mhz = centre - half_mhz, centre + half_mhz
         self.equivalent_mhz = self.bandwidth_mhz / from_db(excess_db)
         """Power over peak density."""
         self.strength_w_km2 = from_db(power_dbw) / (LOSS_PER_KM2_MHZ2 * centre**2)

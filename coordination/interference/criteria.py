@@ -59,6 +59,10 @@ def overlap_mhz(victims: LegArrays, interferers: LegArrays) -> Floats:
     overlap = np.minimum.outer(victims.high_mhz, interferers.high_mhz)
     overlap -= np.maximum.outer(victims.low_mhz, interferers.low_mhz)
     overlap[overlap < _TOUCHING_MHZ] = 0
+    if victims.floats.any() or interferers.floats.any():
+        # Each lies where it is worst in its assigned band, but is no wider than itself.
+        widths_mhz = np.minimum.outer(victims.bandwidth_mhz, interferers.bandwidth_mhz)
+        np.minimum(overlap, widths_mhz, out=overlap)
     return overlap
 
 

@@ -1,8 +1,9 @@
 """A network as the user edits it: one satellite with its beams, stations and links."""
 
-from typing import Literal, Self
+from datetime import date
+from typing import Annotated, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import AfterValidator, field_validator, model_validator
 
 from coordination.interference.emission import parse_emission
 from coordination.project.areas import ServiceArea
@@ -28,6 +29,16 @@ from coordination.project.references import check_references, check_unique_names
 
 MAX_PARTS = 100_000
 REGIONS = {"1": "Region 1", "2": "Region 2", "3": "Region 3"}
+
+
+def _check_date(typed: str) -> str:
+    try:
+        return typed and date.fromisoformat(typed).isoformat()
+    except ValueError:
+        raise ValueError(f"must be a date written as 2021-03-31, not “{typed}”") from None
+
+
+ProtectionDate = Annotated[str, AfterValidator(_check_date)]
 
 
 class Station(Item):
@@ -73,6 +84,16 @@ class Hop(Model):
     station: str = reference("Station", "station")
     beam: str = reference("Beam", "beam")
     frequency_mhz: float = number("Centre frequency", "MHz", 14_250.0, 100, 300_000)
+    assigned_band_mhz: float | None = number(
+        "Assigned band",
+        "MHz",
+        None,
+        1e-6,
+        100_000,
+        blank="fixed at the centre",
+        help="A filed carrier may lie anywhere in a band this wide, and is taken where it "
+        "overlaps the other carrier most.",
+    )
     power_dbw: float = number(
         "Power", "dBW", 10.0, -100, 60, help="Of this carrier, into the transmitting antenna."
     )
@@ -158,6 +179,11 @@ class Link(Item):
         blank="always on the air",
         help="Of a network's links with the same text here, only the worst counts in a sum.",
     )
+    protection_date: ProtectionDate = text(
+        "Date of protection",
+        blank="the network's",
+        help="As 2021-03-31, if this carrier was filed at another time than its network.",
+    )
     filed_noise: tuple[FiledLinkNoise, ...] = rows(
         "Filed γ and T for ΔT/T",
         max_count=8,
@@ -181,6 +207,11 @@ class Network(Item):
     inclination_deg: float = number("Inclination", "°", 0.0, 0, 15)
     regions: tuple[str, ...] = choices(
         "Serves", tuple(REGIONS), REGIONS, help="ITU Regions, for the coordination arc."
+    )
+    protection_date: ProtectionDate = text(
+        "Date of protection",
+        blank="not known",
+        help="As 2021-03-31. Of two networks, the one with the later date must protect the other.",
     )
     notes: str = paragraph("Notes")
     beams: tuple[Beam, ...] = items("Beams", max_count=MAX_PARTS)

@@ -1,6 +1,8 @@
 """Study: which carrier pairs fail, by how much, and because of which term."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -12,6 +14,7 @@ from coordination.interference.pairs import Assessment, Entries, assess
 from coordination.progress import Progress, part_of
 from coordination.project import Project, Rules
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
+from coordination.studies.filings import filed_band_warnings, has_dates, victim_priority
 from coordination.studies.resolving import Resolver
 from coordination.studies.result import Column, Figure, Matrix, Result, Table
 from coordination.studies.wording import (
@@ -84,15 +87,21 @@ def run(project: Project, settings: CarrierPairsSettings, progress: Progress) ->
     roams = any(carrier.roams for carrier in carriers)
     pair_rows = _Rows.of("pairs", assessments)
     pairs = _table("Pairs", pair_rows, rules, roams)
+    if has_dates(project):
+        filed_first = Column("Filed first", pair_rows.gather(partial(victim_priority, project)))
+        pairs = replace(pairs, columns=[*pairs.columns, filed_first])
     single = _table("Single entry", _Rows.of("single_entries", assessments), rules, roams)
     # A neighbour that meets only our network has no aggregate to speak of.
     aggregate = _table("Aggregate", _Rows.of("aggregates", assessments[:1]), rules, roams)
     failing = int(np.count_nonzero(np.asarray(pairs.column("Margin")) < 0))
+    for found in assessments:
+        resolver.check_contours(found.victims, found.interferers)
     warnings = [
+        *resolver.warnings,
         *_objective_warnings(assessments),
         *_filling_warnings(assessments, rules),
+        *filed_band_warnings(assessments, rules),
         *opposite_direction_warnings(carriers, None if settings.scope == "all" else our_name),
-        *resolver.warnings,
     ]
     sites = "the one of lowest margin in its area" if roams else "its stated site"
     return Result(

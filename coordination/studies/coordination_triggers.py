@@ -22,8 +22,10 @@ from coordination.interference.rise_budget import rise_budget
 from coordination.interference.triggers import NoiseRise, noise_rises
 from coordination.progress import Progress, part_of
 from coordination.project import Network, Project
+from coordination.project.protection import dates_of, priority
 from coordination.project.rules import Triggers
 from coordination.project.settings.coordination_triggers import CoordinationTriggersSettings
+from coordination.studies.filings import has_dates
 from coordination.studies.resolving import Resolver
 from coordination.studies.result import Axis, Column, Curve, Figure, Limit, Plot, Result, Table
 from coordination.studies.wording import (
@@ -73,6 +75,9 @@ def run(project: Project, settings: CoordinationTriggersSettings, progress: Prog
     theirs = [each for each in carriers if each.network != our_network.name]
     rises: dict[str, list[_Rise]] = {}
     for victims, sources, start in (ours, theirs, 0.0), (theirs, ours, 0.5):
+        # A victim's own paths count only through a γ that is computed.
+        by_gamma = [each for each in victims if len(each.legs) == 2 and not each.filed_noise]
+        resolver.check_contours(victims, sources, by_gamma)
         for found in noise_rises(victims, sources, rules, part_of(progress, start, start + 0.5)):
             each_way = max(found.uplink_percent, found.downlink_percent)
             percent = found.link_percent if settings.basis == "link" else each_way
@@ -121,7 +126,7 @@ def run(project: Project, settings: CoordinationTriggersSettings, progress: Prog
         [
             Table(
                 "Neighbours",
-                _neighbour_columns(neighbours),
+                [*_neighbour_columns(neighbours), *_priority(project, our_network, neighbours)],
                 lambda row: explain(neighbours[row].worst),
             ),
             Table(
@@ -200,6 +205,14 @@ def _neighbour_columns(neighbours: Sequence[_Neighbour]) -> list[Column]:
         Column("Overlap up", [each.overlaps_mhz[0] for each in neighbours], "MHz", ".3f"),
         Column("Overlap down", [each.overlaps_mhz[1] for each in neighbours], "MHz", ".3f"),
     ]
+
+
+def _priority(project: Project, ours: Network, neighbours: Sequence[_Neighbour]) -> list[Column]:
+    if not has_dates(project):
+        return []
+    dates = {network.name: dates_of(network) for network in project.networks}
+    verdicts = [priority(dates[ours.name], dates[each.name]) for each in neighbours]
+    return [Column("Protection", verdicts)]
 
 
 def _rise_columns(rises: Sequence[_Rise]) -> list[Column]:
