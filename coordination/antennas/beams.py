@@ -10,7 +10,7 @@ import numpy as np
 from coordination.antennas.beam_patterns import BeamShape
 from coordination.geometry.ellipsoid import Sites
 from coordination.geometry.orbit import Orbit, angle_of_cosine_deg
-from coordination.geometry.view import directions_in_view, ground_of_view, sites_in_view
+from coordination.geometry.view import directions_in_view, ground_of_view, limb, sites_in_view
 from coordination.units import Flags, Floats
 
 if TYPE_CHECKING:
@@ -31,11 +31,26 @@ class Path(NamedTuple):
     visible: Flags
 
 
+def antenna_axes(sight: Floats) -> Floats:
+    """Rows: the unit vectors east of, north of and along each sight from the satellite."""
+    x, y, z = axis = sight / np.linalg.norm(sight, axis=0)
+    level = np.hypot(x, y)
+    return np.array([[y / level, -x / level, 0 * z], [-x * z / level, -y * z / level, level], axis])
+
+
+def projected(matrix: np.ndarray, points: Floats) -> Floats:
+    """Rows of plane coordinates under a projective map, such as that between two views."""
+    local = points @ matrix[:, :2].T + matrix[:, 2]
+    return local[:, :2] / local[:, 2:]
+
+
 class GroundBeam(ABC):
     """What the studies need of a beam. Two beams are equal only if they are one object."""
 
     orbit: Orbit
     aim: Sites
+    pointing_error_deg: float
+    steering_area: "Area | None"
 
     @property
     @abstractmethod
@@ -53,13 +68,36 @@ class GroundBeam(ABC):
         """Toward each site, from the nominal position unless another is given."""
 
     @abstractmethod
+    def region_in_view(self, below_peak_db: float) -> "Shape":
+        """The part of the Earth's picture in which the gain is within so many dB of the peak."""
+
     def footprint(self, below_peak_db: float) -> "Shape":
         """The visible ground on which the gain is within so many dB of the peak."""
+        return ground_of_region(self.orbit, self.region_in_view(below_peak_db))
+
+    @property
+    def contour_drops_db(self) -> tuple[float, ...] | None:
+        """How far below the peak each contour that encloses ground lies; None for a formula."""
+        return None
+
+    def boresights(self) -> list[tuple[float, Sites]]:
+        """The stated maxima: how far below the peak each is, and where."""
+        return [(0.0, self.aim)]
+
+    @property
+    def summits(self) -> Sites | None:
+        """Where the gain has local maxima that a search about the aim point would miss."""
+        return None
+
+    def beyond_contours(self, sites: Sites, bound: Bound = "nominal") -> Flags:
+        """Toward which sites the gain is not given, but held at that of the last contour."""
+        return np.zeros(len(sites), dtype=bool)
 
     @property
     def has_play(self) -> bool:
         """Whether the lowest and the highest path can differ from the nominal one."""
-        return True
+        orbit_moves = self.orbit.station_keeping_deg or self.orbit.inclination_deg
+        return bool(orbit_moves or self.pointing_error_deg or self.steering_area)
 
     def path(self, sites: Sites, bound: Bound) -> Path:
         positions_km = self.orbit.daily_positions_km
@@ -77,6 +115,22 @@ class GroundBeam(ABC):
         chosen = worst.argmax(axis=0), np.arange(len(sites))
         in_view = visible.any(axis=0) if bound == "highest" else visible[0]
         return Path(gain_dbi[chosen], range_km[chosen], in_view)
+
+
+def ground_of_region(orbit: Orbit, region: "Shape") -> "Shape":
+    """A part of the Earth's picture in longitude and latitude."""
+    import shapely
+
+    from coordination.geometry.shapes import even_odd, polygons_of, ring
+
+    def ground(edge: "Shape") -> "Shape":
+        sites = ground_of_view(orbit, shapely.get_coordinates(edge).T)
+        return ring(sites.latitude_deg, sites.longitude_deg)
+
+    # Sides are straight in the picture, and so curved on the ground.
+    parts = polygons_of(shapely.segmentize(region, np.radians(0.05)))
+    grounds = [even_odd(map(ground, shapely.get_rings(part))) for part in parts]
+    return shapely.union_all(grounds) if grounds else shapely.Polygon()
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,11 +151,6 @@ class FormulaBeam(GroundBeam):
     @property
     def beamwidths_deg(self) -> tuple[float, float]:
         return self.shape.major_deg, self.shape.minor_deg
-
-    @property
-    def has_play(self) -> bool:
-        orbit_moves = self.orbit.station_keeping_deg or self.orbit.inclination_deg
-        return bool(orbit_moves or self.pointing_error_deg or self.steering_area)
 
     def gain_dbi(
         self, sites: Sites, bound: Bound = "nominal", satellite_km: Floats | None = None
@@ -143,10 +192,7 @@ class FormulaBeam(GroundBeam):
 
     def _cross_axes(self, axis: Floats) -> tuple[Floats, Floats]:
         """Unit vectors along the major and the minor axis of the ellipse."""
-        x, y, z = axis
-        level = np.hypot(x, y)
-        east = np.array([y, -x, 0 * z]) / level
-        north = np.array([-x * z, -y * z, level**2]) / level
+        east, north, _ = antenna_axes(axis)
         turn = np.radians(self.orientation_deg)
         return east * np.cos(turn) + north * np.sin(turn), north * np.cos(turn) - east * np.sin(
             turn
@@ -206,18 +252,56 @@ class FormulaBeam(GroundBeam):
         return ground_of_view(self.orbit, np.linalg.solve(to_round, nearest.T))
 
     def footprint(self, below_peak_db: float) -> "Shape":
+        """Of the main lobe alone."""
         from coordination.geometry.shapes import footprint
 
+        return footprint(self.orbit, self._main_lobe_in_view(below_peak_db))
+
+    def region_in_view(self, below_peak_db: float) -> "Shape":
+        import shapely
+
+        from coordination.geometry.shapes import even_odd, polygons_of
+
+        outlines = [self._main_lobe_in_view(below_peak_db)]
+        if self.shape.has_nulls:
+            # The side lobes of a table are rings of the main lobe's shape.
+            major_deg = self.shape.major_deg
+            angles_deg = np.linspace(
+                0, _PAST_THE_EARTH_DEG * major_deg / self.shape.minor_deg, 20_000
+            )
+            within = (
+                self.shape.gain_for_width_dbi(angles_deg, major_deg)
+                >= self.peak_dbi - below_peak_db
+            )
+            edges_deg = angles_deg[np.diff(within, append=False)]
+            outlines = [
+                self._outline_in_view(
+                    np.minimum(edge_deg / major_deg * np.hypot(*self._rim_deg), _PAST_THE_EARTH_DEG)
+                )
+                for edge_deg in edges_deg
+            ]
+        earth = shapely.Polygon(limb().T)
+        rings = (shapely.make_valid(shapely.Polygon(outline.T)) & earth for outline in outlines)
+        return even_odd(shapely.MultiPolygon(polygons_of(ring)) for ring in rings)
+
+    @cached_property
+    def _rim_deg(self) -> Floats:
+        """The full half-power width in each of many directions, along the two axes."""
         around = np.linspace(0, 2 * np.pi, 240, endpoint=False)
-        rim_deg = self._widths_deg * np.array([np.cos(around), np.sin(around)])
-        width_deg = np.hypot(*rim_deg)
-        angle = np.radians(self._first_angle_below_deg(self.peak_dbi - below_peak_db, width_deg))
+        return self._widths_deg * np.array([np.cos(around), np.sin(around)])
+
+    def _main_lobe_in_view(self, below_peak_db: float) -> Floats:
+        level_dbi, width_deg = self.peak_dbi - below_peak_db, np.hypot(*self._rim_deg)
+        return self._outline_in_view(self._first_angle_below_deg(level_dbi, width_deg))
+
+    def _outline_in_view(self, angle_deg: Floats) -> Floats:
+        """The line that lies so far from the axis in each direction of the rim."""
         axis = self.aim.position_km - self.orbit.position_km[:, None]
         axis /= np.linalg.norm(axis)
         major, minor = self._cross_axes(axis)
-        sideways = (major * rim_deg[0] + minor * rim_deg[1]) / width_deg
-        rays = axis * np.cos(angle) + sideways * np.sin(angle)
-        return footprint(self.orbit, directions_in_view(self.orbit, rays))
+        sideways = (major * self._rim_deg[0] + minor * self._rim_deg[1]) / np.hypot(*self._rim_deg)
+        angle = np.radians(angle_deg)
+        return directions_in_view(self.orbit, axis * np.cos(angle) + sideways * np.sin(angle))
 
     def _first_angle_below_deg(self, level_dbi: float, width_deg: Floats) -> Floats:
         low_deg, step_deg = np.zeros_like(width_deg), _PAST_THE_EARTH_DEG

@@ -24,6 +24,7 @@ from coordination.interference.criteria import (
     isolation_table_db,
     overlap_mhz,
 )
+from coordination.interference.held_gain import HELD_BASIS
 from coordination.interference.pairs import Entries, assess
 from coordination.interference.search import search_sites
 from coordination.propagation.free_space import free_space_loss_db
@@ -57,8 +58,11 @@ def _path_terms(part: str, leg: Leg, place: Place, bound: Bound) -> tuple[Term, 
     """The gain of the leg's beam toward a place, the loss on the way, and whether it is in view."""
     gain_dbi, range_km, visible = (each[0] for each in leg.beam.path(site_at(place), bound))
     loss_db = float(free_space_loss_db(range_km=range_km, frequency_mhz=leg.frequency_mhz))
+    basis = f"“{leg.beam_name}” toward {place}"
+    if leg.beam.beyond_contours(site_at(place), bound)[0]:
+        basis += f", {HELD_BASIS}"
     return (
-        Term(part, "+ Satellite gain", float(gain_dbi), "dBi", f"“{leg.beam_name}” toward {place}"),
+        Term(part, "+ Satellite gain", float(gain_dbi), "dBi", basis),
         Term(
             part,
             "− Free-space loss",
@@ -164,6 +168,16 @@ def _interfering_terms(
     ]
 
 
+def _rests_on_held_gain(victim: Carrier, interferer: Carrier, criteria: Criteria) -> bool:
+    skies = {"uplink": victim.uplink, "downlink": interferer.downlink}
+    return any(
+        term.basis.endswith(HELD_BASIS)
+        for way in DIRECTIONS
+        if (sky := skies[way]) and sky.beam.contour_drops_db is not None
+        for term in _interfering_terms(victim, interferer, way, 0.0, criteria)
+    )
+
+
 def margin_terms(
     victim: Carrier, entries: Entries, row: int, criteria: Criteria, source: str = ""
 ) -> list[Term]:
@@ -208,7 +222,10 @@ def sum_budget(
     for row in np.argsort(pairs.ci_db):
         basis = f"up {pairs.ci_up_db[row]:.2f} dB, down {pairs.ci_down_db[row]:.2f} dB"
         part = "C/I from" if pairs.counted[row] else "Alternative, not added"
-        label = interferers[pairs.source[row]].label
+        source = interferers[pairs.source[row]]
+        label = source.label
+        if _rests_on_held_gain(victim, source, criteria):
+            basis += f"; a beam is {HELD_BASIS}"
         terms.append(
             Term(part, label, float(pairs.ci_db[row]), "dB", basis.replace("inf dB", "none"))
         )

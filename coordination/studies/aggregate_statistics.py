@@ -65,6 +65,8 @@ def run(project: Project, settings: AggregateStatisticsSettings, progress: Progr
     roaming = settings.positions != "stated"
     victim = resolver.victim(settings.network, settings.link, roaming=roaming)
     interferers, required_db = _on_the_air(victim, resolver.all_carriers(roaming=roaming), project)
+    adjusted = interferers if settings.powers == "adjusted" and roaming else []
+    resolver.check_contours([victim], interferers, [victim, *adjusted])
     criterion_db = required_db if settings.criterion_db is None else settings.criterion_db
     assumptions = [*rule_assumptions(project.rules), *_assumptions(settings)]
     outcomes = _outcomes(victim, interferers, project, settings, progress)

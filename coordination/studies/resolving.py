@@ -3,7 +3,7 @@
 Equal items give the same object, which lets the caches of geometry survive an edit elsewhere.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from itertools import groupby
@@ -18,8 +18,10 @@ from coordination.antennas.envelope import Envelope
 from coordination.antennas.gain_table import GainTable
 from coordination.errors import InputError
 from coordination.geometry import Orbit, Sites, look_angles
+from coordination.geometry.ellipsoid import wrap_deg
 from coordination.interference.carriers import Carrier, Direction, Leg, Place
 from coordination.interference.emission import parse_emission
+from coordination.interference.held_gain import held_gains
 from coordination.project import (
     Beam,
     BeamPattern,
@@ -30,7 +32,8 @@ from coordination.project import (
     Station,
     StationPattern,
 )
-from coordination.project.fields import specs_of
+from coordination.project.contours import Contours, contour_pattern
+from coordination.project.fields import Item, specs_of
 
 if TYPE_CHECKING:
     from coordination.geometry.area import Area
@@ -92,14 +95,31 @@ def beam_shape(pattern: BeamPattern, beam: Beam) -> BeamShape:
 
 @lru_cache(maxsize=1024)
 def _ground_beam(
-    pattern: BeamPattern, beam: Beam, orbit: Orbit, steering: "Area | None"
+    pattern: BeamPattern | None, beam: Beam, orbit: Orbit, steering: "Area | None"
 ) -> GroundBeam:
     aim = Sites(beam.aim_latitude_deg, beam.aim_longitude_deg)
     # A little below the horizon is allowed: an aim point on the limb is often rounded.
     if look_angles(aim, orbit).elevation_deg[0] < -1:
         raise InputError("the aim point is on the far side of the Earth from the satellite")
+    if beam.contours is not None:
+        from coordination.antennas.contour_beam import ContourBeam
+
+        drawn = contour_pattern(beam.contours, beam.contour_longitude_deg)
+        peak_dbi = drawn.usual_peak_dbi if beam.peak_gain_dbi is None else beam.peak_gain_dbi
+        return ContourBeam(orbit, aim, drawn, peak_dbi, beam.pointing_error_deg, steering)
+    if pattern is None:
+        raise InputError("choose a pattern")
     shape = beam_shape(pattern, beam)
     return FormulaBeam(orbit, aim, shape, beam.orientation_deg, beam.pointing_error_deg, steering)
+
+
+def _is_moved(network: Network, beam: Beam, contours: Contours) -> bool:
+    shifts_deg = [
+        network.longitude_deg - beam.contour_longitude_deg,
+        beam.aim_latitude_deg - contours.aim_latitude_deg,
+        beam.aim_longitude_deg - contours.aim_longitude_deg,
+    ]
+    return bool(np.abs(wrap_deg(shifts_deg)).max() > 1e-3)
 
 
 @lru_cache(maxsize=256)
@@ -150,6 +170,15 @@ def _served_area(whole: "Area", longitude_deg: float, min_elevation_deg: float) 
     return Area(served)
 
 
+def _held_warning(network: str, beam: str, is_wanted: bool, stations: list[str]) -> str:
+    named = ", ".join(stations[:3]) + (f" and {len(stations) - 3:,} more" if stations[3:] else "")
+    effect = "the wanted signal may be weaker" if is_wanted else "the interference may be lower"
+    return (
+        f"{network} ▸ {beam}: the gain toward {named} is beyond the last contour. "
+        f"That contour's level is held, so {effect} than shown."
+    )
+
+
 class Resolver:
     """Resolves the items of one project, and gathers what the user should be warned of."""
 
@@ -162,10 +191,12 @@ class Resolver:
         self._areas: dict[tuple[str, str], Area] = {}
         self._antennas: dict[tuple[str, str, float], Envelope] = {}
         self._warnings: dict[tuple[str, ...], str] = {}
+        self._held: dict[tuple[str, str, bool], dict[str, None]] = {}
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._warnings.values())
+        held = [_held_warning(*key, list(stations)) for key, stations in self._held.items()]
+        return [*held, *self._warnings.values()]
 
     def _part(self, network: Network, collection: str, name: str) -> Any:
         key = network.name, collection
@@ -185,14 +216,18 @@ class Resolver:
             return known
         beam: Beam = self._part(network, "beams", name)
         with blaming(network.name, name):
-            if not beam.pattern:
-                raise InputError("choose a pattern")
             steering = (
                 self.area(network, beam.steering_area) if steered and beam.steering_area else None
             )
             found = _ground_beam(
-                self._beam_patterns[beam.pattern], beam, self.orbit(network), steering
+                self._beam_patterns.get(beam.pattern), beam, self.orbit(network), steering
             )
+        if beam.contours is not None and _is_moved(network, beam, beam.contours):
+            text = (
+                "its contours were drawn for another longitude or aim point; "
+                "the same antenna is taken, turned onto the present aim"
+            )
+            self._warn(network, beam, "moved", text)
         if steered:
             self._beams[network.name, name] = found
         return found
@@ -209,6 +244,9 @@ class Resolver:
                 served = _served_area(
                     _whole_area(area, beam), network.longitude_deg, area.min_elevation_deg
                 )
+            if beam and area.contour_db > max(beam.contour_drops_db or [np.inf]) + 1e-6:
+                text = f"it ends at its beam's last contour, short of {area.contour_db:g} dB"
+                self._warn(network, area, "last contour", text)
             self._areas[network.name, name] = served
         return self._areas[network.name, name]
 
@@ -226,9 +264,23 @@ class Resolver:
                 self._warn(network, station, "antenna", warning)
         return self._antennas[key]
 
-    def _warn(self, network: Network, station: Station, topic: str, text: str) -> None:
-        key = network.name, station.name, topic
-        self._warnings.setdefault(key, f"{network.name} ▸ {station.name}: {text}.")
+    def _warn(self, network: Network, item: Item, topic: str, text: str) -> None:
+        key = network.name, item.name, topic
+        self._warnings.setdefault(key, f"{network.name} ▸ {item.name}: {text}.")
+
+    def check_contours(
+        self,
+        victims: Sequence[Carrier],
+        interferers: Sequence[Carrier],
+        wanted: Sequence[Carrier] | None = None,
+    ) -> None:
+        """Warns of gains beyond a last contour, between these and on the own paths of `wanted`.
+
+        `wanted` is by default the victims. These warnings go before the others.
+        """
+        for held in held_gains(victims, interferers, victims if wanted is None else wanted):
+            key = held.network, held.beam, held.is_wanted
+            self._held.setdefault(key, {}).update(dict.fromkeys(held.stations))
 
     def carriers(self, network: Network, *, roaming: bool = True) -> list[Carrier]:
         """The network's links; with `roaming` false, every station is at its stated site."""
@@ -304,4 +356,5 @@ class Resolver:
                 hop.peak_density_excess_db,
                 hop.polarisation,
                 hop.own_ci_db,
+                hop.assigned_band_mhz,
             )
