@@ -26,6 +26,7 @@ DEFAULT_TERMS = {"bspline": 42, "legendre": 7}
 _GIVEN_UP = {"bspline": 0.01, "legendre": 2e-4}
 _HIGHER_LEVELS = 8
 _MOST_CUT_ROUNDS = 25
+_PRICES = (0.2, 1.0, 5.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +72,8 @@ def series_mask(
     solve: Solve = _WithCuts(functions) if isinstance(functions, Legendre) else solve_non_negative
 
     first = Search(harm, in_target[None], np.zeros(in_target.size), solve)
-    starts = _starts(functions) if entries > 1 else []
-    weights = first.best(starts, part_of(progress, 0, 0.6), math.log(0.995 * ceiling))
+    starts = _starts(functions, first, part_of(progress, 0, 0.1)) if entries > 1 else []
+    weights = first.best(starts, part_of(progress, 0.1, 0.6), math.log(0.995 * ceiling))
 
     anchor = weights * (1 - _GIVEN_UP[basis])
     second = Search(harm, _higher_levels(functions, target[0]), anchor, solve, keep=in_target)
@@ -125,14 +126,26 @@ def _higher_levels(basis: Basis, foot: float) -> Floats:
     return gains.mean(axis=0, keepdims=True) if isinstance(basis, Legendre) else gains
 
 
-def _starts(basis: Basis) -> list[Floats]:
-    """A flat density, one that leans to the low levels and one that leans to the high levels."""
-    if isinstance(basis, Legendre):
-        leans = [0, -(3**-0.5), 3**-0.5] if basis.terms > 1 else [0]
-        shapes = [np.append([1, lean], np.zeros(basis.terms))[: basis.terms] for lean in leans]
-    else:
+def _starts(basis: Basis, search: Search, progress: Progress) -> list[Floats]:
+    """Where to climb from, besides the anchor."""
+    if isinstance(basis, BSplines):
         shapes = [np.linspace(*ends, basis.terms) for ends in [(1, 1), (2, 0), (0, 2)]]
-    return [np.append(shape / (basis.masses @ shape), 0) for shape in shapes]
+        return [np.append(shape / shape.sum(), 0) for shape in shapes]
+    # The first linearisation cannot see entries coincide, so it spends much time on low levels
+    # and leads to a summit of that kind. A price on active time leads to the leaner ones.
+    masses, slope = search.harm.masses, search.harm.linearise(search.anchor)[1]
+
+    def optimum(price: float) -> Floats:
+        rows = np.vstack([slope + price * masses, masses])
+        return search.solve(search.gains, rows, np.ones(len(rows)))
+
+    unpriced_time = masses @ optimum(0)
+    starts = [np.eye(masses.size)[0]]
+    for index, price in enumerate(_PRICES):
+        progress(index / len(_PRICES))
+        lean = optimum(price / unpriced_time)
+        starts.append(lean / (masses @ lean))
+    return starts
 
 
 class _WithCuts:

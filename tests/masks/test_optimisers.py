@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import cvxpy
@@ -5,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import optimize, stats
 
 from coordination.errors import InputError
 from coordination.masks import (
@@ -237,3 +238,43 @@ def test_a_search_can_be_cancelled():
 
     with pytest.raises(Cancelled):
         series_mask(WET, entries=8, progress=cancel, **WET_INTERVAL)
+
+
+def test_a_leaner_polynomial_is_found_where_entries_coincide():
+    # SLSQP on the quadratic form, from several starts, gives 0.01195. The optimum for one
+    # entry leads to another summit, at 0.01163.
+    rain = LogNormalRain(rain_probability=0.0444256, median_db=0.424127, sigma_ln=1.125646)
+    interval = {"v_min": 0, "v_max": 6.853117, "target": (1.777189, 6.853117)}
+    victim = victim_with(rain, (6.251436, 0.00238499))
+    assert series_mask(victim, entries=2, basis="legendre", **interval).target_probability > 0.0119
+
+
+@settings(max_examples=10)
+@given(victim=links(), entries=st.integers(1, 4))
+def test_the_balanced_staircase_is_as_good_as_a_general_optimiser_finds(victim, entries):
+    levels_db = np.array([-30, -10, -4, 2, 9])
+    picks = np.array(list(itertools.product(range(5), repeat=entries)))
+    y_db = 10 * np.log10(1 + (10 ** (levels_db / 10))[picks].sum(axis=1))
+    broken = victim.fade.exceedance(victim.max_degradation_db[:, None] - y_db)
+
+    def room(log_drops):
+        masses = -np.diff([1, *np.exp(-np.cumsum(log_drops)), 0])
+        return 1 - broken @ masses[picks].prod(axis=1) / victim.allowance
+
+    found = optimize.minimize(
+        lambda log_drops: np.cumsum(log_drops).mean(),
+        np.full(4, 2.0),
+        bounds=[(0, 30)] * 4,
+        constraints={"type": "ineq", "fun": room},
+    )
+    assert room(found.x).min() > -1e-5
+    mask = balanced_mask(victim, entries=entries, levels_db=levels_db)
+    assert mask.mean_log10_probability >= -found.fun / math.log(10) - 0.002
+
+
+def test_shares_get_more_digits_where_the_fourth_is_worth_too_much():
+    # Only all 32 together are fatal, so the harm is q ** 32 and a step of 0.0001 is 0.56 % of it.
+    allowed = 0.569999**32
+    victim = victim_with(NO_FADE, (10 * math.log10(32.5), allowed))
+    mask = balanced_mask(victim, entries=32, levels_db=[-60, 0])
+    assert 0.995 <= mask.law.exceed_probability[0] ** 32 / allowed <= 1

@@ -101,7 +101,7 @@ def _warnings(solution: Solution, settings: InterferenceMaskSettings) -> list[st
             "The highest level listed is still exceeded for some of the time, so i/N is taken as "
             "unbounded then. End the table with a level that is exceeded for 0 %."
         )
-    if solution.comparison and not check.is_tight:
+    if solution.comparison and solution.law.exceedance(np.nextafter(solution.law.v_max, 0)) == 1:
         warnings.append("The mask allows its top level all the time. The link could take more.")
     elif solution.series and solution.series.raised_probability > 0.01:
         warnings.append(
