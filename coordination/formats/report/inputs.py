@@ -1,0 +1,187 @@
+"""A project's inputs as blocks, from the declarations of their fields. Only those in use."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from coordination.formats.report.blocks import Block, Entry, Grid, Heading, Text, text_grid
+from coordination.formats.report.limits import ReportLimits
+from coordination.project.contours import Contours
+from coordination.project.fields import Item, Model, Spec, specs_of
+from coordination.project.parsing import field_text
+
+_ITEMS_ACROSS = 4
+_MAX_LISTED_VALUES = 60
+
+
+class _Field(NamedTuple):
+    key: tuple[int, ...]
+    """Sorts in the order of the form."""
+    label: str
+    spec: Spec
+    value: Any
+
+
+_CONTOURS = Spec("text", "Contours")
+
+
+def _fields(model: Model, key: tuple[int, ...] = (), prefix: str = "") -> Iterator[_Field]:
+    """With groups opened."""
+    specs = specs_of(type(model))
+    for place, name in enumerate(type(model).model_fields):
+        value, spec = getattr(model, name), specs.get(name)
+        if isinstance(value, Contours):
+            yield _Field((*key, place), _CONTOURS.label, _CONTOURS, _contour_summary(value))
+        elif spec is None or not spec.in_use(model) or (name == "name" and not key):
+            continue
+        elif spec.editor == "group":
+            yield from _fields(value, (*key, place), f"{prefix}{spec.label} ▸ ")
+        else:
+            yield _Field((*key, place), prefix + spec.label, spec, value)
+
+
+def _contour_summary(contours: Contours) -> str:
+    levels_db = sorted({line.level_db for line in contours.lines}, reverse=True)
+    points = sum(line.points.count(",") for line in contours.lines)
+    return (
+        f"{len(contours.lines):,} lines through {points:,} points, at "
+        f"{', '.join(f'{level_db:g}' for level_db in levels_db)} dB from the peak. "
+        "The points are in the project file."
+    )
+
+
+def _heading(label: str, spec: Spec) -> str:
+    has_compass_letter = spec.editor in ("latitude", "longitude")
+    return f"{label} ({spec.unit})" if spec.unit and not has_compass_letter else label
+
+
+def _text(value: Any, spec: Spec) -> str:
+    """Every digit of a number, so that it can be typed in again."""
+    if value is None or value in ("", ()):
+        return spec.blank or "none"
+    if spec.editor in ("choice", "choices"):
+        options = spec.labelled_options()
+        keys = [value] if spec.editor == "choice" else value
+        return ", ".join(options.get(key, key) for key in keys)
+    if spec.editor == "numbers" and len(value) > _MAX_LISTED_VALUES:
+        return (
+            f"{len(value):,} values from {min(value):g} to {max(value):g}. "
+            "They are in the project file."
+        )
+    return field_text(value, spec)
+
+
+def _is_flat(field: _Field) -> bool:
+    return field.spec.editor not in ("rows", "items", "paragraph")
+
+
+class _Listed(NamedTuple):
+    owner: str
+    """The network that it is a part of, if any."""
+    name: str
+    fields: list[_Field]
+
+    @property
+    def label(self) -> str:
+        return f"{self.owner} ▸ {self.name}" if self.owner else self.name
+
+
+@dataclass(frozen=True)
+class Inputs:
+    limits: ReportLimits
+    budget_text: str = ""
+    """The text of the printed link budgets: an item that it names is never cut."""
+    table_text: str = ""
+    """That of the printed tables: an item that it names is among the last to be cut."""
+
+    def of_model(self, model: Model, title: str = "") -> Iterator[Block]:
+        fields = list(_fields(model))
+        rows = [
+            [_heading(field.label, field.spec), _text(field.value, field.spec)]
+            for field in filter(_is_flat, fields)
+        ]
+        if rows:
+            yield text_grid(title, ["Input", "Value"], rows)
+        yield from self._long_fields(fields, "")
+
+    def of_items(self, label: str, by_owner: Mapping[str, Sequence[Item]]) -> Iterator[Block]:
+        """Side by side, as in a filing; then their parts, one kind after another."""
+        listed = [
+            _Listed(owner, item.name, list(_fields(item)))
+            for owner, items in by_owner.items()
+            for item in self._kept(items, owner)
+        ]
+        yield Heading(label, 2)
+        if len(listed) < (count := sum(map(len, by_owner.values()))):
+            yield Text(
+                f"Cut: {len(listed):,} of {count:,} are listed, among them all that the link "
+                "budgets name. The project file holds the rest.",
+                "note",
+            )
+        grids = -(-len(listed) // _ITEMS_ACROSS)
+        ends = [-(-len(listed) * number // grids) for number in range(grids + 1)]
+        yield from (_side_by_side(listed[start:end]) for start, end in pairwise(ends))
+        parts: dict[tuple[tuple[int, ...], str], dict[str, Sequence[Item]]] = {}
+        for each in listed:
+            yield from self._long_fields(each.fields, f"{each.label} ▸ ")
+            for field in each.fields:
+                if field.spec.editor == "items" and field.value:
+                    parts.setdefault((field.key, field.label), {})[each.label] = field.value
+        for key in sorted(parts):
+            yield from self.of_items(key[1], parts[key])
+
+    def _kept(self, items: Sequence[Item], owner: str) -> list[Item]:
+        if len(items) <= self.limits.items:
+            return list(items)
+
+        def named_in(text: str, name: str) -> bool:
+            if owner:
+                forms = [f"“{name}”", f"{owner} ▸ {name} ", f"{owner} ▸ {name}\n"]
+            else:
+                forms = [f"{a}{name}{b}" for a in (" ", "\n") for b in (" ▸", "\n")]
+            return name in text and any(form in text for form in forms)
+
+        texts = self.budget_text, self.table_text
+        ranks = [
+            next((rank for rank, text in enumerate(texts) if named_in(text, item.name)), len(texts))
+            for item in items
+        ]
+        order = sorted(range(len(items)), key=ranks.__getitem__)
+        return [items[place] for place in sorted(order[: max(self.limits.items, ranks.count(0))])]
+
+    def _long_fields(self, fields: list[_Field], prefix: str) -> Iterator[Block]:
+        for field in fields:
+            if field.spec.editor == "paragraph" and field.value:
+                yield Text(f"{prefix}{field.label}: {field.value}")
+            elif field.spec.editor == "rows" and field.value:
+                yield self._rows_grid(prefix + field.label, field.value)
+
+    def _rows_grid(self, title: str, rows: Sequence[Model]) -> Grid:
+        specs, most = specs_of(type(rows[0])), self.limits.rows
+
+        def entry(row: Model, name: str, spec: Spec) -> Entry:
+            is_number = spec.editor in ("number", "integer", "latitude", "longitude")
+            text = _text(getattr(row, name), spec) if spec.in_use(row) else "–"
+            return Entry(text, "number" if is_number else "text")
+
+        cut = f"Cut: these are the first {most:,} of {len(rows):,} rows in the project file."
+        return Grid(
+            title,
+            [_heading(spec.label, spec) for spec in specs.values()],
+            [[entry(row, name, spec) for name, spec in specs.items()] for row in rows[:most]],
+            note=cut if len(rows) > most else "",
+        )
+
+
+def _side_by_side(listed: Sequence[_Listed]) -> Grid:
+    flat = [{field.key: field for field in filter(_is_flat, each.fields)} for each in listed]
+    every = {key: field for own in flat for key, field in own.items()}
+    rows = [
+        [
+            _heading(every[key].label, every[key].spec),
+            *(_text(own[key].value, own[key].spec) if key in own else "–" for own in flat),
+        ]
+        for key in sorted(every)
+    ]
+    return text_grid("", ["Name", *(each.label for each in listed)], rows)

@@ -1,0 +1,18 @@
+"""How much of a large project a report prints."""
+
+from coordination.project.fields import Model, integer
+
+
+class ReportLimits(Model):
+    rows: int = integer("Rows of a table", 200, 1, 10_000, help="The report says what it cuts.")
+    budgets: int = integer(
+        "Link budgets of a table", 20, 1, 1000, help="For the worst row, then the failing ones."
+    )
+    items: int = integer(
+        "Items of a list of inputs",
+        40,
+        1,
+        10_000,
+        help="Networks, and each one's beams, stations and links. Those in a printed link "
+        "budget are always listed.",
+    )
