@@ -63,7 +63,7 @@ def update_against_cvxpy(link):
     update, afresh = editing(link, "series", 1), solving_afresh(link)
     assert 0.98 <= update().figure("Time in the target") / 100 / afresh() <= 1
     # In turns, so that a busy machine slows both alike.
-    turns = [(best_seconds(update, 3), best_seconds(afresh, 3)) for _ in range(20)]
+    turns = [(best_seconds(update, 3), best_seconds(afresh, 3)) for _ in range(100)]
     update_s, afresh_s = np.min(turns, axis=0)
     return Measure(
         f"{link} link, series update for K = 1",

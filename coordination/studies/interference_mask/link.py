@@ -95,6 +95,7 @@ def _clear_sky_db(project: Project, settings: InterferenceMaskSettings, notes: N
         resolver = Resolver(project)
         link = resolver.victim(settings.network, settings.link)
         others = resolver.all_carriers() if settings.neighbours_as_noise else []
+        resolver.check_contours([link], others)
         value_db = float(assess([link], others, project.rules).lowest_cni_db[0])
         notes.warnings.extend(at_most_some(resolver.warnings))
         counted = "thermal noise and the link's own C/I, but no other network"
