@@ -1,0 +1,210 @@
+"""Adds a file's beams and areas to a network, and says what was assumed for each."""
+
+from coordination.errors import InputError
+from coordination.formats.footprints import levels
+from coordination.formats.footprints.areas import area_vertices
+from coordination.formats.footprints.drawing import Diagram, Territory
+from coordination.formats.footprints.options import ABSOLUTE_UNITS, MEANINGS, FootprintOptions
+from coordination.formats.reading import Proposal, Reading, build, clean_name, free_name, rebuild
+from coordination.geometry import Orbit
+from coordination.project import Beam, Network, ServiceArea, Station
+from coordination.project.contours import contour_pattern
+from coordination.project.fields import MAX_TEXT_LENGTH
+from coordination.studies.result import Cell, table_of_rows
+
+MAX_TEST_POINTS = 1000
+
+_REPAIRS = {
+    "open": "open contours closed along the horizon",
+    "side": "open contours whose smaller side is taken as the inside, for want of a boresight",
+    "unclosed": "contours closed although they do not repeat their first point",
+    "inland": "open contours that end inland, kept as lines that enclose nothing",
+    "repeated": "contours that repeat another, counted once",
+    "hidden": "points below the horizon, moved onto it (check the satellite's longitude)",
+    "tangled": "contours that cross themselves, untangled",
+    "crossing": "levels that a higher one reaches out of, where the higher holds",
+    "contradictory": "levels whose tangled rings contradict higher ones, kept only as lines",
+    "boresight": "boresights that contradict the contours, not used",
+}
+_BEAM_HEADINGS = [
+    ("Beam", "", ""),
+    ("Levels are", "", ""),
+    ("Peak gain", "dBi", ".2f"),
+    ("Last contour", "dB", "g"),
+    ("Aim latitude", "°N", ".3f"),
+    ("Aim longitude", "°E", ".3f"),
+]
+
+
+def beam_to_fill(network: Network | None, name: str, diagram: Diagram) -> Beam | None:
+    """The network's beam that a diagram describes, unless links use it the other way."""
+    if network is None:
+        return None
+    beams = {beam.name.casefold(): beam for beam in network.beams}
+    beam = beams.get(name.casefold()) or beams.get(f"{name} ({diagram.direction})".casefold())
+    if beam is None or not diagram.direction:
+        return beam
+    other_way, without_it = ("uplink", "downlink")[:: 1 if diagram.direction == "E" else -1]
+    users = (link for link in network.links if link.path != without_it)
+    return None if any(getattr(link, other_way).beam == beam.name for link in users) else beam
+
+
+class Additions:
+    def __init__(
+        self,
+        reading: Reading,
+        options: FootprintOptions,
+        known: Network | None,
+        longitude_deg: float,
+    ) -> None:
+        self._reading, self._options, self._known = reading, options, known
+        self._longitude_deg = longitude_deg
+        self._network = network = known or build(
+            Network, "Options", name=options.network, longitude_deg=longitude_deg
+        )
+        self._beams = {beam.name: beam for beam in network.beams}
+        self._areas = {area.name: area for area in network.areas}
+        self._stations = {station.name: station for station in network.stations}
+        self._beam_rows: list[tuple[Cell, ...]] = []
+        self._notes = [network.notes] if network.notes else []
+        if abs(network.longitude_deg - longitude_deg) % 360 > 1e-3:
+            reading.guesses.append(
+                f"The file is drawn for {longitude_deg:g}° E, but “{network.name}” is at "
+                f"{network.longitude_deg:g}° E. The network stays; each beam keeps its aim."
+            )
+
+    def add_beam(self, name: str, diagram: Diagram, meaning: str) -> None:
+        options = self._options
+        old = beam_to_fill(self._known, name, diagram) if options.replace_beam else None
+        if old is not None and self._beams[old.name] is not old:
+            old = None
+        name = old.name if old else free_name(name, self._beams)
+        try:
+            found = levels.relative_contours(
+                diagram, meaning, self._longitude_deg, options.peak_level
+            )
+            pattern = contour_pattern(found.contours, self._longitude_deg)
+        except InputError as error:
+            raise InputError(f"beam “{name}”, from {diagram.contours[0].place}: {error}") from error
+        notes = [*found.notes]
+        if "levels" not in self._reading.given or options.levels == "auto":
+            notes.insert(0, f"the levels are taken as “{MEANINGS[meaning]}” (option levels)")
+        is_gain = meaning in ("gain", "peak_and_relative")
+        stated_dbi = found.stated_peak if is_gain else diagram.peak_gain_dbi
+        peak_dbi = self._peak_dbi(stated_dbi, old, pattern.usual_peak_dbi, notes)
+        changes = {
+            "contours": found.contours,
+            "contour_longitude_deg": self._longitude_deg,
+            "aim_latitude_deg": found.contours.aim_latitude_deg,
+            "aim_longitude_deg": found.contours.aim_longitude_deg,
+            "peak_gain_dbi": peak_dbi,
+        }
+        if not is_gain and found.stated_peak is not None:
+            stated = (
+                f"the peak of {found.stated_peak:g} {ABSOLUTE_UNITS[meaning]} with {peak_dbi:g} dBi"
+            )
+            if meaning == "eirp":
+                fact = f"{stated} takes {found.stated_peak - peak_dbi:.2f} dBW into the antenna"
+            else:
+                changes["noise_temperature_k"] = noise_k = round(
+                    10 ** min((peak_dbi - found.stated_peak) / 10, 9), 2
+                )
+                fact = f"{stated} means a noise temperature of {noise_k:g} K"
+            notes.append(fact)
+            self._notes.append(f"Beam {name}: {fact}.")
+        elif diagram.direction == "R" and old is None:
+            notes.append(f"the noise temperature is the default, {Beam().noise_temperature_k:g} K")
+        if old is not None:
+            notes.append("the contours replace its present shape (option replace_beam)")
+        notes += [f"{_REPAIRS[fault]}: {count:,}" for fault, count in pattern.repairs.items()]
+        self._beams[name] = beam = rebuild(old or Beam(name=name), f"beam “{name}”", **changes)
+        self._reading.guesses += [f"Beam “{name}”: {note}." for note in notes]
+        aim_deg = beam.aim_latitude_deg, beam.aim_longitude_deg
+        self._beam_rows.append((name, MEANINGS[meaning], peak_dbi, pattern.last_level_db, *aim_deg))
+
+    def _peak_dbi(
+        self, stated_dbi: float | None, old: Beam | None, usual_dbi: float, notes: list[str]
+    ) -> float:
+        if self._options.peak_gain_dbi is not None:
+            return self._options.peak_gain_dbi
+        if old is not None and old.peak_gain_dbi is not None:
+            other = (
+                f", not the file's {stated_dbi:g} dBi"
+                if stated_dbi not in (None, old.peak_gain_dbi)
+                else ""
+            )
+            notes.append(
+                f"it keeps its peak gain of {old.peak_gain_dbi:g} dBi{other} (option peak_gain_dbi)"
+            )
+            return old.peak_gain_dbi
+        if stated_dbi is None:
+            usual_dbi = min(max(round(usual_dbi, 1), 0.0), 75.0)
+            notes.append(
+                f"the file gives no peak gain; {usual_dbi:g} dBi is estimated from the beam's size "
+                "(option peak_gain_dbi)"
+            )
+            return usual_dbi
+        if not -levels.BELOW_USUAL_DB <= stated_dbi - usual_dbi <= levels.ABOVE_USUAL_DB:
+            notes.append(
+                f"the peak of {stated_dbi:g} is taken as dBi, but a beam of this size has about "
+                f"{usual_dbi:.0f} dBi (options levels and peak_gain_dbi)"
+            )
+        return stated_dbi
+
+    def add_territory(self, territory: Territory) -> None:
+        guesses, name = self._reading.guesses, clean_name(territory.name, "Service area")
+        if territory.rings:
+            vertices, note = area_vertices(territory.rings, Orbit(self._longitude_deg))
+            area = build(
+                ServiceArea,
+                territory.rings[0].place,
+                name=free_name(name, self._areas),
+                shape="polygon",
+                vertices=vertices,
+            )
+            self._areas[area.name] = area
+            default = (
+                f"ground below the default elevation of {area.min_elevation_deg:g}° is left out"
+            )
+            guesses += [f"Service area “{area.name}”: {each}." for each in (note, default) if each]
+        points = [point for trace in territory.test_points for point in trace.points_deg.tolist()]
+        if len(self._stations) - len(self._network.stations) + len(points) > MAX_TEST_POINTS:
+            raise InputError(
+                f"{territory.test_points[0].place}: the file passes the limit of "
+                f"{MAX_TEST_POINTS:,} test points"
+            )
+        for number, (east, north) in enumerate(points, start=1):
+            label = free_name(f"{name[:100].strip()} {number}", self._stations)
+            self._stations[label] = Station(name=label, latitude_deg=north, longitude_deg=east)
+        if points:
+            guesses.append(
+                f"The test points of “{name}” become default stations, with no pattern yet."
+            )
+
+    def proposal(self) -> Proposal:
+        reading, before = self._reading, self._network
+        notes = "\n".join(self._notes)
+        network = rebuild(
+            before,
+            "",
+            beams=tuple(self._beams.values()),
+            areas=tuple(self._areas.values()),
+            stations=tuple(self._stations.values()),
+            notes=notes if len(notes) <= MAX_TEXT_LENGTH else before.notes,
+        )
+        networks = [network if each is before else each for each in reading.project.networks]
+        if self._known is None:
+            networks.append(network)
+        if self._beam_rows:
+            reading.tables.insert(0, table_of_rows("Beams", _BEAM_HEADINGS, self._beam_rows))
+        counts = {
+            "contour beam": len(self._beam_rows),
+            "service area": len(network.areas) - len(before.areas),
+            "station": len(network.stations) - len(before.stations),
+        }
+        added = " and ".join(f"{n:,} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n)
+        which = "the network" if self._known else "the new network"
+        return reading.propose(
+            rebuild(reading.project, "", networks=networks),
+            f"{added} for {which} “{network.name}” at {network.longitude_deg:g}° E.",
+        )
