@@ -13,6 +13,7 @@ from coordination.propagation.quadrature import panel_nodes
 from coordination.units import Floats
 
 Law = Literal["lognormal", "gaussian", "gamma"]
+LAWS: tuple[Law, ...] = ("lognormal", "gaussian", "gamma")
 
 _CONTROL_SCORES = np.linspace(-12, 12, 17)
 _TAILS = special.ndtr(-np.linspace(-7, 12, 20))

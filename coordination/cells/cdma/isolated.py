@@ -125,9 +125,7 @@ class IsolatedCell:
             return replace(self, data_power=power).voice_outage() - outage_target
 
         if excess(0) >= 0:
-            alone = IsolatedCell(uplink=self.uplink, voice_users=1).voice_outage() >= outage_target
-            cause = "noise alone exceeds" if alone else f"{self.voice_users} voice users exceed"
-            raise NoRoomError(f"No power for data: {cause} the outage target.")
+            raise NoRoomError(f"No power for data: {self._cause(outage_target)} the outage target.")
         most = self.uplink.tolerable_interference / self.data_users
         while excess(most) <= 0:
             most *= 2
@@ -164,6 +162,16 @@ class IsolatedCell:
             raise NoRoomError("Data users with no power have no outage: set data_power first.")
         tolerable = self.uplink.tolerable_interference / self._voice_over_data()
         return self.heard_by_data.outage(tolerable, law)
+
+    def _cause(self, outage_target: float) -> str:
+        """The least that misses the target with no data."""
+        for cause, uplink in [
+            ("noise alone exceeds", replace(self.uplink, i_over_n_db=-math.inf)),
+            ("noise and the outside interferer alone exceed", self.uplink),
+        ]:
+            if IsolatedCell(uplink=uplink, voice_users=1).voice_outage() >= outage_target:
+                return cause
+        return f"{self.voice_users} voice users exceed"
 
     def _voice_over_data(self) -> float:
         return self.heard_by_voice.mean / self.heard_by_data.mean

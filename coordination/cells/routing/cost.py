@@ -137,7 +137,9 @@ class RoutingCost:
         limit = self.outage(flexibility=0.0) * _WITH_ROUNDING
 
         def excess(flexibility: float) -> float:
-            return float(self.outage(flexibility=flexibility) - limit)
+            found = self.outage(flexibility=flexibility)
+            # With no fading the outage can stay at 0, and that stretch must not count as the root.
+            return float(found - limit) if limit > 0 else 1.0 if found > 0 else -1.0
 
         points = np.linspace(0, self.overlap.most_flexibility, _SEARCH_POINTS)
         points[0] = min(_FIRST_POINT, points[1] / 2)
