@@ -237,6 +237,7 @@ def test_the_linked_interferer_follows_the_neighbour():
         "spread bandwidth is 5 MHz"
         in run_study(EXAMPLE, LINKED.changed(bandwidth_mhz=5)).warnings[0]
     )
+    assert "those of “East”" in run_study(EXAMPLE, LINKED.changed(beam="East")).warnings[0]
     alone = run_study(EXAMPLE.changed(networks=EXAMPLE.networks[:1]), LINKED)
     assert alone.figure("Capacity lost") == 0
     assert "Nothing interferes" in alone.warnings[0]

@@ -29,6 +29,6 @@ def run(project: Project, settings: CdmaCapacitySettings, progress: Progress) ->
     progress(1.0)
     return replace(
         result,
-        warnings=at_most_some([*result.warnings, *case.warnings]),
+        warnings=at_most_some(list(dict.fromkeys([*result.warnings, *case.warnings]))),
         assumptions=[*case.assumptions, *result.assumptions],
     )

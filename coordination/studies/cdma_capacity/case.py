@@ -12,12 +12,11 @@ from coordination.cells.cdma import (
     VoiceSystem,
 )
 from coordination.errors import InputError
-from coordination.interference.arc import bands_of, shared
-from coordination.interference.carriers import Carrier
 from coordination.progress import Progress
-from coordination.project import Beam, Network, Project
+from coordination.project import Beam, Project
 from coordination.project.settings.cdma_capacity import LAW_TITLES, CdmaCapacitySettings
-from coordination.studies.linked import beam_couplings_db, victim_link
+from coordination.studies.cdma_capacity.linked_beams import linked_beams
+from coordination.studies.linked import victim_link
 from coordination.studies.resolving import Resolver
 from coordination.studies.wording import convention_name, counted, decibels
 
@@ -185,66 +184,14 @@ def _use_beams(case: Case, project: Project, progress: Progress) -> None:
     if case.settings.layout == "typed_beams":
         case.layout = SpotBeams(couplings_db=case.settings.couplings_db)
         return
-    network = project.network(case.settings.network)
-    case.beams = ours, *others = _coupled_beams(case, project, network)
-    couplings_db = []
-    for other in others:
-        progress(0.0)
-        # A pair at a time, so that beams in other bands cost nothing and the work can be stopped.
-        pair = network.model_copy(update={"beams": (ours, other), "links": ()})
-        found = beam_couplings_db(project.model_copy(update={"networks": (pair,)}), "", ours.name)
-        couplings_db.append(found[other.name])
-        if couplings_db[-1] > 60:
-            raise InputError(
-                f"“{other.name}” has far less gain than “{ours.name}” in its own area."
-            )
-        if couplings_db[-1] > -3:
-            case.warnings.append(
-                f"“{other.name}” couples into “{ours.name}” at {decibels(couplings_db[-1])}: they "
-                "cover much the same ground, and each is taken to carry a full load."
-            )
-    case.layout = SpotBeams(couplings_db=couplings_db)
+    linked = linked_beams(project, case.settings, progress)
+    case.beams, case.layout = linked.beams, SpotBeams(couplings_db=linked.couplings_db)
+    case.warnings += linked.warnings
     case.assumptions.append(
-        f"The beam is {network.name} ▸ {ours.name}. A coupling is the mean, over the other beam's "
-        "−3 dB footprint, of this beam's gain over that beam's. Its spread over the footprint, "
-        "which would add variance, and polarisation isolation are left out."
+        f"The beam is {linked.network} ▸ {linked.beams[0].name}. A coupling is the mean, over the "
+        "other beam's −3 dB footprint, of this beam's gain over that beam's. Its spread over the "
+        "footprint, which would add variance, and polarisation isolation are left out."
     )
-
-
-def _coupled_beams(case: Case, project: Project, network: Network) -> list[Beam]:
-    """The beam under study, then those that share its band."""
-    settings, resolver = case.settings, Resolver(project)
-    name = settings.beam
-    if not name:
-        victim = resolver.victim(settings.network, settings.link, roaming=False)
-        if victim.uplink is None:
-            raise InputError(f"{victim.label} has no uplink. Choose another link, or a Beam.")
-        name = victim.uplink.beam_name
-    beams = {beam.name: beam for beam in network.beams}
-    if name not in beams:
-        raise InputError(f"“{network.name}” has no beam named “{name}”.")
-    ours = beams.pop(name)
-    if settings.coupled_beams == "all":
-        return [ours, *beams.values()]
-
-    received: dict[str, list[Carrier]] = {}
-    for carrier in resolver.carriers(network, roaming=False):
-        if carrier.uplink and (settings.beam or carrier.uplink.beam_name != name):
-            received.setdefault(carrier.uplink.beam_name, []).append(carrier)
-    if not settings.beam:
-        received[name] = [victim]
-    if name not in received:
-        raise InputError(
-            f"“{name}” receives no uplink, so its band is not known. Choose another Beam, or set "
-            "Other beams to All of the network."
-        )
-    band = bands_of(received.pop(name), "uplink")
-    others = [beams[each] for each, up in received.items() if shared(band, bands_of(up, "uplink"))]
-    if beams and not others:
-        case.warnings.append(
-            f"No other beam has an uplink in the band of “{name}”: it is isolated."
-        )
-    return [ours, *others]
 
 
 def _link_interferer(case: Case, project: Project) -> None:
@@ -256,6 +203,13 @@ def _link_interferer(case: Case, project: Project) -> None:
         "over thermal noise, for the whole link, at the sites of its lowest margin. "
         f"{convention_name(project.rules)}."
     )
+    if case.beams and case.settings.beam:
+        uplink = Resolver(project).victim(case.settings.network, case.settings.link).uplink
+        if uplink and uplink.beam_name != case.settings.beam:
+            case.warnings.append(
+                f"The I/N is that of the beam “{uplink.beam_name}”, which receives {victim.label}, "
+                f"and the couplings are those of “{case.settings.beam}”."
+            )
     if not case.has_interferer:
         case.warnings.append(f"Nothing interferes with {victim.label}.")
     elif not math.isclose(victim.bandwidth_mhz, case.settings.bandwidth_mhz, rel_tol=0.05):
