@@ -21,7 +21,7 @@ def value_at(root: Model, path: Path) -> Any:
 
 
 def spec_at(project: Project, path: Path) -> Spec:
-    return specs_of(type(value_at(project, path[:-1])))[str(path[-1])]
+    return specs_of(value_at(project, path[:-1]).__class__)[str(path[-1])]
 
 
 def label_at(project: Project, path: Path) -> str:
@@ -62,6 +62,16 @@ def edited(project: Project, path: Path, **changes: Any) -> Project:
     return replaced(project, path, new)
 
 
+def with_field(model: Model, path: Path, value: Any) -> Model:
+    """For a model outside any project: one field of it, or of a group in it, changed."""
+    name = str(path[0])
+    changes = {name: with_field(getattr(model, name), path[1:], value) if path[1:] else value}
+    try:
+        return model.changed(**changes)
+    except ValidationError as error:
+        raise _refusal(error, type(model), changes) from error
+
+
 def replaced(project: Project, path: Path, new: Model) -> Project:
     """The project with another valid model in place of the one at `path`."""
     old = value_at(project, path)
@@ -77,7 +87,7 @@ def replaced(project: Project, path: Path, new: Model) -> Project:
     draft = _put(project, path, new)
     has_parts = any(
         spec.editor == "items" and getattr(old, name) != getattr(new, name)
-        for name, spec in specs_of(type(old)).items()
+        for name, spec in specs_of(old.__class__).items()
     )
     relinked = has_parts or [each[:4] for each in references_in(old)] != [
         each[:4] for each in references_in(new)

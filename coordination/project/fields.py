@@ -5,7 +5,7 @@ Forms, validation, error messages and the file schema all read that declaration.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -14,7 +14,9 @@ Editor = Literal[
     "number", "integer", "latitude", "longitude", "numbers", "flag", "text", "paragraph",
     "choice", "choices", "reference", "group", "rows", "items",
 ]  # fmt: skip
-Target = Literal["network", "link", "beam", "station", "area", "station_pattern", "beam_pattern"]
+Target = Literal[
+    "network", "link", "beam", "station", "area", "station_pattern", "beam_pattern", "study"
+]
 When = Callable[[Any], bool] | None
 
 MAX_NAME_LENGTH = 120
@@ -90,9 +92,9 @@ class Model(BaseModel):
         return self
 
 
-@cache
-def specs_of(model_type: type[BaseModel]) -> dict[str, Spec]:
-    """The declared fields of a model, in the order of its form."""
+@lru_cache(maxsize=512)
+def specs_of(model_type: Any) -> dict[str, Spec]:
+    """The declared fields of a model class, in the order of its form."""
     return {
         name: info.json_schema_extra
         for name, info in model_type.model_fields.items()
@@ -100,7 +102,7 @@ def specs_of(model_type: type[BaseModel]) -> dict[str, Spec]:
     }
 
 
-@cache
+@lru_cache(maxsize=512)
 def _specs_checked_by_hand(model_type: type[BaseModel]) -> list[tuple[str, Spec]]:
     specs = specs_of(model_type).items()
     return [(name, spec) for name, spec in specs if spec.editor in ("numbers", "choice", "choices")]

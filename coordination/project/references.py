@@ -11,6 +11,7 @@ Path = tuple[str | int, ...]
 
 COLLECTION_OF: dict[Target, str] = {
     "network": "networks",
+    "study": "studies",
     "station_pattern": "station_patterns",
     "beam_pattern": "beam_patterns",
     "link": "links",

@@ -85,7 +85,9 @@ def _appendix_5_bands() -> tuple[ArcBand, ...]:
         (21_400, 22_000, "123", 12, 12),
         (22_000, 300_000, "123", 8, 8),
     ]
-    return tuple(ArcBand(**dict(zip(ArcBand.model_fields, row, strict=True))) for row in table)
+    return tuple(
+        ArcBand.model_validate(dict(zip(ArcBand.model_fields, row, strict=True))) for row in table
+    )
 
 
 class Triggers(Model):

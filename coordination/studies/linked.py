@@ -11,7 +11,7 @@ from coordination.interference.carriers import Direction, site_at
 from coordination.interference.pairs import assess
 from coordination.project import Network, Project
 from coordination.studies.resolving import Resolver, blaming
-from coordination.units import from_db, to_db
+from coordination.units import to_db
 
 
 class Entry(NamedTuple):
@@ -39,8 +39,6 @@ class VictimLink:
     entries: list[Entry]
     """The carriers counted in the aggregate, worst first."""
     warnings: list[str]
-    lowest_cn_with_own_db: float
-    """In clear sky at the link's weakest sites, which need not be those above."""
 
 
 class HopFacts(NamedTuple):
@@ -80,6 +78,7 @@ def victim_link(project: Project, network: str = "", link: str = "") -> VictimLi
                 )
             )
     case = total.case[0]
+    resolver.check_contours([victim], others)
     return VictimLink(
         victim.label,
         float(total.cn_db[0]),
@@ -90,7 +89,6 @@ def victim_link(project: Project, network: str = "", link: str = "") -> VictimLi
         float(total.cn_db[0] - total.ci_db[0]),
         entries,
         resolver.warnings,
-        float(assess([victim], [], project.rules).lowest_cni_db[0]),
     )
 
 
@@ -123,25 +121,6 @@ def beam_facts(project: Project, network: str = "", beam: str = "") -> BeamFacts
     name = _beam_name(owner, beam)
     found = Resolver(project).beam(owner, name)
     return BeamFacts(name, *found.beamwidths_deg, found.peak_dbi)
-
-
-def beam_couplings_db(project: Project, network: str = "", beam: str = "") -> dict[str, float]:
-    """For each other beam: the mean, over its −3 dB footprint, of this beam's gain over its own."""
-    from coordination.geometry.area import Area
-    from coordination.interference.sobol import area_sites
-
-    owner, resolver = project.network(network), Resolver(project)
-    name = _beam_name(owner, beam)
-    ours = resolver.beam(owner, name)
-    couplings_db = {}
-    for other in owner.beams:
-        if other.name != name:
-            theirs = resolver.beam(owner, other.name)
-            with blaming(owner.name, other.name):
-                sites = area_sites(Area(theirs.footprint(3)), 0.0, 4096)
-            ratios = from_db(ours.gain_dbi(sites) - theirs.gain_dbi(sites))
-            couplings_db[other.name] = float(to_db(ratios.mean()))
-    return couplings_db
 
 
 def edge_drop_db(project: Project, network: str, beam: str, area: str) -> float:

@@ -20,7 +20,7 @@ from coordination.studies.resolving import Resolver
 from coordination.units import Floats
 
 CONTOUR_DB = 3.0
-MORE_CONTOURS_DB = (6.0, 10.0, 20.0)
+MORE_CONTOURS_DB = (6.0, 10.0)
 MAX_NETWORKS = 12
 MAX_PARTS = 200
 
@@ -99,7 +99,10 @@ def _features(
                 else:
                     yield point("aim", label, path, part.aim_longitude_deg, part.aim_latitude_deg)
                     beam = resolver.beam(network, part.name, steered=False)
-                    for level_db in (CONTOUR_DB, *(MORE_CONTOURS_DB if path == selected else ())):
+                    more_db = (
+                        (beam.contour_drops_db or MORE_CONTOURS_DB) if path == selected else ()
+                    )
+                    for level_db in dict.fromkeys((CONTOUR_DB, *more_db)):
                         kind: Kind = "contour" if level_db == CONTOUR_DB else "outer_contour"
                         text = f"{label}, −{level_db:g} dB"
                         yield MapFeature(kind, text, path, *_contour_deg(beam, level_db))
@@ -124,18 +127,6 @@ def _centred(east_deg: Floats, north_deg: Floats, centre_deg: float) -> tuple[Fl
 def coastlines_deg(centre_deg: float) -> tuple[Floats, Floats]:
     """Longitudes and latitudes of coasts and borders, for a map with that centre."""
     return _centred(*world_lines_deg(), centre_deg)
-
-
-def place_text(longitude_deg: float, latitude_deg: float, decimals: int = 2) -> str:
-    return f"{abs(latitude_deg):.{decimals}f}° {'NS'[latitude_deg < 0]}, " + longitude_text(
-        longitude_deg, f".{decimals}f"
-    )
-
-
-def longitude_text(longitude_deg: float, number_format: str = "g") -> str:
-    east_deg = float(wrap_deg(longitude_deg))
-    letter = "" if abs(east_deg) in (0, 180) else f" {'EW'[east_deg < 0]}"
-    return f"{abs(east_deg):{number_format}}°{letter}"
 
 
 def moved(project: Project, path: Path, longitude_deg: float, latitude_deg: float) -> Project:

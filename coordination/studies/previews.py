@@ -33,7 +33,12 @@ def preview(project: Project, path: Path) -> Result | None:
     if isinstance(item, StationPattern):
         return _station_pattern(project, item)
     if isinstance(item, BeamPattern):
-        users = (b for each in project.networks for b in each.beams if b.pattern == item.name)
+        users = (
+            b
+            for each in project.networks
+            for b in each.beams
+            if b.pattern == item.name and not b.contours
+        )
         beam = next(users, Beam(name="a sample beam"))
         return Result(f"For {beam.name}, {beam.beamwidth_deg:g}° wide.", views=[_cuts(item, beam)])
     if len(path) != 4:
@@ -43,9 +48,9 @@ def preview(project: Project, path: Path) -> Result | None:
         return _station(resolver, network, item)
     if isinstance(item, Beam):
         found = resolver.beam(network, item.name, steered=False)
-        cuts = [_cuts(each, item) for each in project.beam_patterns if each.name == item.pattern]
-        is_formula = hasattr(found, "shape")
-        return Result("", [Figure("Peak gain", found.peak_dbi, "dBi")], cuts if is_formula else [])
+        patterns = () if item.contours else project.beam_patterns
+        cuts = [_cuts(each, item) for each in patterns if each.name == item.pattern]
+        return Result("", [Figure("Peak gain", found.peak_dbi, "dBi")], cuts)
     if isinstance(item, ServiceArea):
         return Result(
             "", [Figure("Served", resolver.area(network, item.name).area_km2, "km²", ",.0f")]

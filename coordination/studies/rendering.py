@@ -27,7 +27,8 @@ def cell_text(value: Any, number_format: str = ".2f") -> str:
 
 def figure_text(figure: Figure) -> str:
     text = cell_text(figure.value, figure.format)
-    return text if text == NOT_APPLICABLE else f"{text} {figure.unit}".rstrip()
+    unit = figure.unit if figure.unit == "°" else f" {figure.unit}".rstrip()
+    return text if text == NOT_APPLICABLE else text + unit
 
 
 def fails(column: Column, value: Any) -> bool:

@@ -10,6 +10,7 @@ from coordination.project import Project
 from coordination.project.settings import StudySettings
 from coordination.units import Floats
 
+Style = Literal["line", "dashed", "thin", "faint", "points", "crosses", "impulses", "filled"]
 Cell = float | int | str | None
 """None, and NaN in an array, mean "does not apply". Infinity is shown as such."""
 
@@ -22,6 +23,7 @@ class Figure:
     value: Cell
     unit: str = ""
     format: str = ".2f"
+    note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +94,10 @@ class Curve:
     """Shown in the legend unless empty."""
     x: ArrayLike
     y: ArrayLike
-    style: Literal["line", "dashed", "thin", "points", "crosses", "impulses", "filled"] = "line"
+    style: Style = "line"
+    """NaN breaks a line. "filled" reaches down to the x axis, or fills a ring that closes."""
     colour: int | None = None
-    """Curves with the same number share a colour; by default each takes the next."""
+    """Curves with the same number share a colour; by default each takes the next. -1 is grey."""
     shade: ArrayLike | None = None
     """With "points": a value per point, shown by colour against the plot's `shade_axis`."""
     drag: Callable[[int, float, float], StudySettings] | None = None

@@ -15,7 +15,7 @@ class StudySettings(Item):
     title: ClassVar[str]
     menu_order: ClassVar[int]
 
-    kind: str
+    kind: str = ""
 
 
 @cache

@@ -1,0 +1,1 @@
+"""The Offaxis window. Nothing here is public API."""

@@ -1,0 +1,1 @@
+"""Forms generated from the field declarations of the project."""

@@ -1,0 +1,200 @@
+"""The right-hand panel: the form of the selected item, over its live preview."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QScrollArea, QVBoxLayout, QWidget
+
+from coordination.errors import InputError
+from coordination.project import Network, Project
+from coordination.project.editing import label_at, value_at
+from coordination.project.fields import Model, Spec
+from coordination.project.references import Path
+from coordination.studies.result import Plot, Result
+from gui import theme
+from gui.forms.editors import LineEditor
+from gui.forms.form import Field, Form
+from gui.item_actions import NOUNS
+from gui.messages import bold, hint_label, plain_label, set_ink
+from gui.views.figures import FigureStrip
+from gui.views.plot import PlotView
+
+if TYPE_CHECKING:
+    from gui.window import MainWindow
+
+_WHAT_IT_IS = {
+    "networks": "A network is one satellite with its beams, stations and links. "
+    "The first is ours. Add one here, or bring in a filing with File ▸ Import.",
+    "links": "A link is one carrier: its frequencies, powers, stations and beams.",
+    "stations": "An earth station stands at one site, or anywhere in a service area.",
+    "beams": "A beam receives, transmits or does both, as the links use it.",
+    "areas": "A service area says where a station may stand or a beam may be steered.",
+    "station_patterns": "A station takes its side lobes from one of these.",
+    "beam_patterns": "A beam takes its shape from one of these.",
+    "studies": "Each study answers one question, and follows every edit.",
+}
+
+
+class Inspector(QWidget):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__()
+        self._window, self._document = window, window.document
+        self.field_menu_hooks: list[Callable[[QMenu, Path], None]] = []
+        """Each may add to the context menu of a field, given its path in the project."""
+        self.form: Form | None = None
+        self._forms: dict[type[Model], Form] = {}
+        self._path: Path | None = None
+        self._addable = ""
+        self._previewed: tuple[Project, Path] | None = None
+        self._heading, self._about = bold(plain_label()), hint_label()
+        self.add_button = QPushButton()
+        self.add_button.clicked.connect(self._add)
+        self._page = QVBoxLayout(page := QWidget())
+        self._page.setContentsMargins(0, 0, 0, 0)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._scroll.setWidget(page)
+        self.note, self.figures = plain_label(), FigureStrip()
+        self.plot: PlotView | None = None
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 6, 2, 2)
+        self._column.setSpacing(4)
+        for label in self._heading, self._about, self.note, self.figures:
+            label.setContentsMargins(8, 0, 8, 0)
+        for widget in self._heading, self._about, self.add_button:
+            self._column.addWidget(widget)
+        self._column.setAlignment(self.add_button, Qt.AlignmentFlag.AlignHCenter)
+        self._column.addWidget(self._scroll, 1)
+        self._column.addWidget(self.note)
+        self._column.addWidget(self.figures)
+        self._document.opened.connect(self._forget)
+        self._document.changed.connect(self._follow)
+
+    def field(self, *path: str) -> Field:
+        assert self.form is not None
+        return self.form.fields[path]
+
+    def commit(self) -> None:
+        """Enters a name or a cell that is still being typed."""
+        if self.form:
+            self.form.commit()
+
+    def edit_name(self) -> None:
+        """Puts the cursor in the first field."""
+        first = next(iter(self.form.fields.values())).editor if self.form else None
+        if isinstance(first, LineEditor):
+            first.line.setFocus()
+            first.line.selectAll()
+
+    def focus_form(self) -> None:
+        editors = (field.editor for field in self.form.fields.values()) if self.form else ()
+        next((each for each in editors if each and each.isVisible()), self.add_button).setFocus()
+
+    def _forget(self) -> None:
+        self._path = None
+
+    def _follow(self) -> None:
+        project, path = self._document.project, self._document.selection
+        value, moved = value_at(project, path), path != self._path
+        form = self._form_of(type(value)) if isinstance(value, Model) else None
+        afresh, self._path = moved or form is not self.form, path
+        if form:
+            form.show_model(value, afresh=afresh)
+        if form is not self.form:
+            before, self.form = self.form, form
+            if before:
+                before.show_model(before.model or value, afresh=True)
+                before.hide()
+            if form:
+                form.show()
+            self._scroll.verticalScrollBar().setValue(0)
+        self._heading.setText(label_at(project, path) or "Project")
+        self._offer(path, value)
+        if (
+            self._previewed is None
+            or self._previewed[0] is not project
+            or self._previewed[1] != path
+        ):
+            self._previewed = project, path
+            if afresh:
+                self._show_preview(None)
+            work = partial(_preview, project, path)
+            self._window.worker.submit(self, work, self._show_preview, self._preview_failed)
+
+    def _offer(self, path: Path, value: Any) -> None:
+        """What to do next, for a collection or a network that is still empty."""
+        is_bare = isinstance(value, Network) and not value.links
+        self._addable = str(path[-1]) if isinstance(value, tuple) else "links" * is_bare
+        about = _WHAT_IT_IS.get(self._addable, "")
+        if is_bare:
+            about = "Set the longitude, then add a link. It brings a beam and a station with it."
+        self._about.setText(about)
+        self._about.setVisible(bool(about))
+        self.add_button.setText(f"Add a {NOUNS.get(self._addable, 'study')}")
+        self.add_button.setVisible(bool(self._addable))
+
+    def _add(self) -> None:
+        actions, button = self._window.items, self.add_button
+        if self._addable == "studies":
+            actions.study_menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
+        else:
+            actions.add(self._addable)
+
+    def _form_of(self, model_type: type[Model]) -> Form:
+        if model_type not in self._forms:
+            form = Form(model_type, self._edit, self._names, skip=("rules",))
+            form.menu_wanted.connect(self._extend_menu)
+            form.hide()
+            self._page.addWidget(form)
+            self._forms[model_type] = form
+        return self._forms[model_type]
+
+    def _edit(self, field: Path, value: Any, run: object) -> None:
+        self._document.edit((*self._document.selection, *field), value, run)
+
+    def _names(self, spec: Spec, owner: Model) -> list[str]:
+        project, path = self._document.project, self._document.selection
+        network = getattr(owner, spec.within) if spec.within else ""
+        if path[0] == "networks":
+            network = value_at(project, path[:2]).name
+        return project.names_of(spec.target, network) if spec.target else []
+
+    def _extend_menu(self, menu: QMenu, field: Path) -> None:
+        for hook in self.field_menu_hooks:
+            hook(menu, (*self._document.selection, *field))
+
+    def _show_preview(self, result: Result | None) -> None:
+        result = result or Result("")
+        set_ink(self.note, None)
+        self.note.setText(result.summary)
+        self.note.setVisible(bool(result.summary))
+        self.figures.present(result.figures)
+        plots = [view for view in result.views if isinstance(view, Plot)]
+        if plots and self.plot is None:
+            self.plot = PlotView(compact=True)
+            self.plot.setFixedHeight(200)
+            self._column.addWidget(self.plot)
+        if self.plot:
+            self.plot.setVisible(bool(plots))
+            if plots:
+                self.plot.present(plots[0])
+
+    def _preview_failed(self, error: Exception) -> None:
+        self._show_preview(Result(f"✗ {error}"))
+        set_ink(self.note, theme.fault_ink())
+        if not isinstance(error, InputError):
+            self._window.failures.report(error)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and self._previewed:
+            self._previewed = None
+            self._follow()
+
+
+def _preview(project: Project, path: Path, progress: object) -> Result | None:
+    from coordination.studies.previews import preview
+
+    return preview(project, path)

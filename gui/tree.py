@@ -1,0 +1,119 @@
+"""The project as a tree. Branches are filled when they are first opened."""
+
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
+
+from coordination.project import Network, Project
+from coordination.project.editing import spec_at, value_at
+from coordination.project.references import Path
+from coordination.studies.places import longitude_text
+from gui.document import Document
+from gui.messages import tooltip
+
+_TOP: tuple[Path, ...] = (
+    (),
+    ("rules",),
+    ("studies",),
+    ("networks",),
+    ("station_patterns",),
+    ("beam_patterns",),
+)
+_PARTS = ("links", "stations", "beams", "areas")
+
+
+class _Node(QTreeWidgetItem):
+    def __init__(self, parent: QTreeWidgetItem, path: Path) -> None:
+        super().__init__(parent)
+        self.path = path
+        self.shown: Any = None
+
+
+class ProjectTree(QTreeWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.setAccessibleName("Project")
+        self.setHeaderHidden(True)
+        self.setUniformRowHeights(True)
+        self.setIndentation(14)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self._top = [_Node(self.invisibleRootItem(), path) for path in _TOP]
+        self.currentItemChanged.connect(self._picked)
+        self.itemExpanded.connect(lambda node: self._update(node, again=True))
+        document.opened.connect(self._open_first_branches)
+        document.changed.connect(self._follow)
+
+    def node(self, path: Path) -> _Node:
+        """Opens the branches above it."""
+        if len(path) < 2:
+            return self._top[_TOP.index(path)]
+        parent = self.node(path[:-1])
+        if not parent.isExpanded():
+            parent.setExpanded(True)
+            self._update(parent, again=True)
+        step = path[-1]
+        return _children(parent)[step if isinstance(step, int) else _PARTS.index(step)]
+
+    def _picked(self, node: _Node | None) -> None:
+        if node is not None and node.path != self._document.selection:
+            self._document.select(node.path)
+
+    def _open_first_branches(self) -> None:
+        with QSignalBlocker(self):
+            self.collapseAll()
+            for top in self._top:
+                top.takeChildren()
+                top.setExpanded(top.path in (("studies",), ("networks",)))
+                self._update(top, again=True)
+            if (networks := self._document.project.networks) and networks[0].links:
+                self.node(("networks", 0, "links", 0))
+
+    def _follow(self) -> None:
+        with QSignalBlocker(self):
+            for top in self._top:
+                self._update(top)
+            current = self.node(self._document.selection)
+        if self.currentItem() is not current:
+            self.setCurrentItem(current)
+
+    def _update(self, node: _Node, *, again: bool = False) -> None:
+        project = self._document.project
+        value = value_at(project, node.path)
+        if value is node.shown and not again:
+            return
+        node.shown = value
+        if node.text(0) != (text := _text(project, node.path, value)):
+            node.setText(0, text)
+            node.setToolTip(0, tooltip(text))
+        steps = (
+            range(len(value)) if isinstance(value, tuple) else _PARTS * isinstance(value, Network)
+        )
+        policies = QTreeWidgetItem.ChildIndicatorPolicy
+        node.setChildIndicatorPolicy(
+            policies.ShowIndicator if steps else policies.DontShowIndicatorWhenChildless
+        )
+        if node.isExpanded() or node.childCount():
+            while node.childCount() > len(steps):
+                node.takeChild(node.childCount() - 1)
+            for step in steps[node.childCount() :]:
+                _Node(node, (*node.path, step))
+            for child in _children(node):
+                self._update(child)
+
+
+def _children(node: _Node) -> list[_Node]:
+    children = (node.child(index) for index in range(node.childCount()))
+    return [child for child in children if isinstance(child, _Node)]
+
+
+def _text(project: Project, path: Path, value: Any) -> str:
+    if not path:
+        return project.title
+    if isinstance(value, Network):
+        return f"{value.name}  ({longitude_text(value.longitude_deg)})"
+    if isinstance(path[-1], int):
+        return str(value.name)
+    count = f" ({len(value):,})" if isinstance(value, tuple) else ""
+    return spec_at(project, path).label + count

@@ -1,0 +1,1 @@
+"""Widgets that show the parts of a result."""

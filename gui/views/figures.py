@@ -1,0 +1,29 @@
+"""Headline figures on one or two lines."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel
+
+from coordination.studies.rendering import figure_text
+from coordination.studies.result import Figure
+from gui.messages import unbroken
+
+GAP = "&nbsp;&nbsp;&nbsp;&nbsp; "
+
+
+class FigureStrip(QLabel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWordWrap(True)
+        self.setTextFormat(Qt.TextFormat.RichText)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+
+    def present(self, figures: Sequence[Figure]) -> None:
+        self.setText(GAP.join(map(_rich_text, figures)))
+        self.setVisible(bool(figures))
+
+
+def _rich_text(figure: Figure) -> str:
+    note = f" <i>{unbroken(f'({figure.note})')}</i>" if figure.note else ""
+    return f"{unbroken(f'{figure.label}: ')}<b>{unbroken(figure_text(figure))}</b>{note}"

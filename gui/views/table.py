@@ -1,0 +1,259 @@
+"""A result's table: sorted, filtered and copied without a widget for each row."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QLocale,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QFont, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QHeaderView, QPushButton, QTableView
+
+from coordination.studies.rendering import cell_text, fails
+from coordination.studies.result import Column, Table
+from coordination.units import Indices
+from gui import theme
+from gui.messages import caption, tooltip
+from gui.views.ordering import is_text, row_order
+from gui.worker import Worker
+
+Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+# Qt asks for seven roles of every cell in view; plain integers compare fastest.
+DISPLAY, BACKGROUND, FONT, ALIGNMENT, TOOLTIP = (
+    role.value
+    for role in (
+        _Role.DisplayRole,
+        _Role.BackgroundRole,
+        _Role.FontRole,
+        _Role.TextAlignmentRole,
+        _Role.ToolTipRole,
+    )
+)
+_RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
+_QUICK_ROWS = 5000
+_ROWS_MEASURED = 60
+_WIDEST_COLUMN_PX = 520
+FAIL_SIGN = "✗"
+
+
+def margin_data(margin_db: float, role: int, font: QFont) -> Any:
+    """A failing margin is bold and has a sign as well as a colour."""
+    if role == BACKGROUND and not np.isnan(margin_db):
+        return theme.margin_wash(margin_db)
+    if role == FONT and margin_db < 0:
+        font.setBold(True)
+        return font
+    return None
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, view: "TableView") -> None:
+        super().__init__(view)
+        self._view = view
+        self.table = Table("", [])
+        self.rows: Indices = np.arange(0)
+        self.column_count = 0
+
+    def show(self, table: Table, rows: Indices) -> None:
+        count = len(table.columns) + bool(table.action)
+        if len(rows) == len(self.rows) and count == self.column_count:
+            self.table, self.rows = table, rows
+            self._view.viewport().update()
+            self._view.horizontalHeader().viewport().update()
+        else:
+            self.beginResetModel()
+            self.table, self.rows, self.column_count = table, rows, count
+            self.endResetModel()
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return self.column_count
+
+    def column(self, section: int) -> Column | None:
+        return self.table.columns[section] if section < len(self.table.columns) else None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
+        if role == DISPLAY and orientation == Qt.Orientation.Horizontal:
+            column = self.column(section)
+            return "\n".join(_heading_lines(column)) if column else ""
+        return None
+
+    def data(self, index: Index, role: int = DISPLAY) -> Any:
+        if role not in (DISPLAY, BACKGROUND, FONT, ALIGNMENT, TOOLTIP):
+            return None
+        if (column := self.column(index.column())) is None:
+            return None
+        if role in (BACKGROUND, FONT) and not column.is_margin:
+            return None
+        value = column.values[self.rows[index.row()]]
+        if role == DISPLAY:
+            return _text(column, value)
+        if isinstance(value, str):
+            return tooltip(value) if role == TOOLTIP else None
+        if role == ALIGNMENT:
+            return _RIGHT
+        return None if value is None else margin_data(value, role, self._view.font())
+
+
+def _text(column: Column, value: Any) -> str:
+    return f"{FAIL_SIGN} " * fails(column, value) + cell_text(value, column.format)
+
+
+def _heading_lines(column: Column) -> list[str]:
+    """At most two lines, as even as the words allow."""
+    words = column.heading.split(" ")
+    if len(words) == 1 or len(column.heading) < 8:
+        return [column.heading]
+    cuts = ([" ".join(words[:n]), " ".join(words[n:])] for n in range(1, len(words)))
+    return min(cuts, key=lambda lines: max(map(len, lines)))
+
+
+class TableView(QTableView):
+    row_opened = Signal(int)
+    """Rows are numbered as in the table itself, whatever the order on screen."""
+    row_picked = Signal(int)
+    action_clicked = Signal(int)
+
+    def __init__(self, worker: Worker, failed: Callable[[Exception], None]) -> None:
+        super().__init__()
+        self._worker, self._failed = worker, failed
+        self._model = _Model(self)
+        self.content = self._model.table
+        self._sort: tuple[int | None, bool] = None, False
+        self._words = ""
+        self.is_current: Callable[[], bool] = lambda: True
+        self.setModel(self._model)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setAlternatingRowColors(True)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setMinimumSectionSize(10)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        header = self.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setSortIndicatorClearable(True)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.sortIndicatorChanged.connect(self._sort_by)
+        # A click on a heading sorts; it must not also select a million cells.
+        header.sectionPressed.disconnect()
+        header.sectionEntered.disconnect()
+        self.activated.connect(lambda index: self.row_opened.emit(self.table_row(index.row())))
+
+    @property
+    def rows(self) -> Indices:
+        """The table's rows as shown, top first."""
+        return self._model.rows
+
+    def table_row(self, shown_row: int) -> int:
+        return int(self.rows[shown_row])
+
+    def present(self, table: Table) -> None:
+        is_other = [c.heading for c in table.columns] != [c.heading for c in self.content.columns]
+        self.content = table
+        self.setAccessibleName(table.title)
+        if is_other:
+            self._sort = None, False
+            self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self._order(shrink=is_other)
+
+    def set_filter(self, words: str) -> None:
+        if words != self._words:
+            self._words = words
+            self._order()
+
+    def _sort_by(self, section: int, order: Qt.SortOrder) -> None:
+        column = section if 0 <= section < len(self.content.columns) else None
+        self._sort = column, order == Qt.SortOrder.DescendingOrder
+        self.horizontalHeader().setSortIndicatorShown(column is not None)
+        self._order()
+
+    def _order(self, *, shrink: bool = False) -> None:
+        table = self.content
+        words = self._words if any(map(is_text, table.columns)) else ""
+        order = partial(row_order, table, *self._sort, words)
+        self._worker.cancel(self)
+        if len(table) <= _QUICK_ROWS or (self._sort[0] is None and not words):
+            self._show(table, shrink, order())
+            return
+        if self._model.table is not table:
+            self._show(table, shrink, np.arange(0))  # Old rows must not stand for new ones.
+        self._worker.submit(self, order, partial(self._show, table, False), self._failed)
+
+    def _show(self, table: Table, shrink: bool, rows: Indices) -> None:
+        if self._model.table.action:
+            self._model.show(table, np.arange(0))  # A reset removes the old buttons.
+        self._model.show(table, rows)
+        metrics = self.fontMetrics()
+        for section, column in enumerate(table.columns):
+            texts = {_text(column, column.values[row]) for row in rows[:_ROWS_MEASURED]}
+            longest = [*_heading_lines(column), *sorted(texts, key=len)[-3:]]
+            width = max(map(metrics.horizontalAdvance, longest)) + (22 if column.is_margin else 14)
+            width = min(width, _WIDEST_COLUMN_PX)
+            if shrink or width > self.columnWidth(section):
+                self.setColumnWidth(section, width)
+        if table.action:
+            self._add_buttons(table)
+
+    def _add_buttons(self, table: Table) -> None:
+        assert table.action is not None
+        section, header = len(table.columns), self.horizontalHeader()
+        # First, so that it is in view however wide the table is.
+        header.moveSection(header.visualIndex(section), 0)
+        self.setColumnWidth(section, self.fontMetrics().horizontalAdvance(table.action.label) + 28)
+        for shown_row, row in enumerate(self.rows[:_QUICK_ROWS].tolist()):
+            if table.action.projects[row]:
+                button = QPushButton(caption(table.action.label))
+                button.clicked.connect(partial(self._click, row))
+                self.setIndexWidget(self._model.index(shown_row, section), button)
+
+    def _click(self, row: int) -> None:
+        self.action_clicked.emit(row)
+
+    def currentChanged(self, current: Index, previous: Index) -> None:
+        super().currentChanged(current, previous)
+        if current.isValid() and current.row() != previous.row():
+            self.row_picked.emit(self.table_row(current.row()))
+
+    def selected_cells(self) -> tuple[Indices, list[int]]:
+        """Rows of the table and columns that hold a selected cell; all, if none is selected."""
+        in_rows = np.zeros(len(self.rows), dtype=bool)
+        columns: set[int] = set()
+        selection = self.selectionModel().selection()
+        for block in map(selection.at, range(selection.count())):
+            in_rows[block.top() : block.bottom() + 1] = True
+            columns.update(range(block.left(), block.right() + 1))
+        every = range(len(self.content.columns))
+        if not columns:
+            return self.rows, list(every)
+        return self.rows[in_rows], [column for column in every if column in columns]
+
+    def copy(self) -> None:
+        from coordination.formats.table_export import clipboard_text
+
+        table, (rows, columns) = self._model.table, self.selected_cells()
+        mark = QLocale.system().decimalPoint()
+        if self.is_current():
+            self._worker.submit(
+                "copy",
+                lambda _: clipboard_text(table, rows.tolist(), columns, decimal_mark=mark),
+                QApplication.clipboard().setText,
+                self._failed,
+            )
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
