@@ -12,6 +12,7 @@ from coordination.cells.coverage import (
     AreaCoverage,
     BeamCoverage,
     EdgeCoverage,
+    SiteCoverage,
     beam_rolloff_db,
     environment,
     two_beam_coverage,
@@ -103,6 +104,13 @@ def test_without_fading_coverage_is_geometry():
     cell = AreaCoverage(law=steady, path_loss_exponent=4)
     assert cell.coverage([-20, 0]) == pytest.approx([0.1, 1])
     assert BeamCoverage(law=steady, rolloff_db=4).margin_db(0.75) == pytest.approx(-1)
+
+
+def test_site_coverage_is_the_mean_over_the_sites():
+    gains_db = np.random.default_rng(1).uniform(0, 9, 3000)
+    sites = SiteCoverage(law=Rayleigh(), over_rim_db=gains_db)
+    expected = -np.expm1(-(10 ** (-(MARGINS_DB[:, None] + gains_db) / 10))).mean(axis=1)
+    assert sites.outage(MARGINS_DB) == pytest.approx(expected, rel=2e-6, abs=0)
 
 
 def test_beams():

@@ -167,15 +167,16 @@ def _refuse_too_much_work(scenario: Scenario, interferers: list[Interferer], ste
         for interferer in interferers
         for end in shape_of(interferer.law).span(WEAK_SHARE, STRONG_SHARE)
     ]
-    points = (max(ends) - min(ends)) / step
+    # However narrow its terms, a sum reaches from one of them to all of them.
+    counts = np.array([interferer.count for interferer in interferers])
+    points = (max(ends) - min(ends) + _root(scenario) * math.log(counts.sum())) / step
     wanted_points = np.ptp(shape_of(scenario.wanted).span(STRONG_SHARE, WEAK_SHARE)) / step
-    own_points = np.diff(ends)[::2] / step
-    doublings = [2 * math.log2(interferer.count) for interferer in interferers]
-    pairs = points * (own_points.sum() - own_points.max()) + own_points**2 @ doublings
+    own_points = (np.diff(ends)[::2] + _root(scenario) * np.log(counts)) / step
+    pairs = points * (own_points.sum() - own_points.max()) + own_points**2 @ (2 * np.log2(counts))
     if max(points, wanted_points) > _MOST_POINTS or pairs > _MOST_PAIRS:
         raise InputError(
-            "These laws differ too much in spread to be combined exactly. "
-            "Give the steadiest a larger σ, or a smaller K or m."
+            "Some of these laws are too narrow to be combined exactly with the rest. "
+            "Give the steadiest a σ of at least 0.1 dB, or a smaller K or m."
         )
 
 

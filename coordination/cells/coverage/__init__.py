@@ -7,7 +7,13 @@
 4.95
 """
 
-from coordination.cells.coverage.regions import AreaCoverage, BeamCoverage, Coverage, EdgeCoverage
+from coordination.cells.coverage.regions import (
+    AreaCoverage,
+    BeamCoverage,
+    Coverage,
+    EdgeCoverage,
+    SiteCoverage,
+)
 from coordination.cells.coverage.sizing import (
     beam_rolloff_db,
     cell_radius_km,
@@ -20,6 +26,7 @@ __all__ = [
     "BeamCoverage",
     "Coverage",
     "EdgeCoverage",
+    "SiteCoverage",
     "beam_rolloff_db",
     "cell_radius_km",
     "environment",

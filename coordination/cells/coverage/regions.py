@@ -131,3 +131,21 @@ class BeamCoverage(_Disc):
             return self._below(u - self._rolloff / 2)
         at_rim, at_peak = self._integral(u), self._integral(u - self._rolloff)
         return (at_rim[0] - at_peak[0] + np.minimum(at_rim[1], self._rolloff)) / self._rolloff
+
+
+class SiteCoverage(Coverage):
+    """The covered share of any sites, each with a nominal power `over_rim_db` above the rim's."""
+
+    def __init__(self, *, law: FadingLaw, over_rim_db: ArrayLike) -> None:
+        super().__init__(law)
+        gains = np.sort(np.asarray(over_rim_db, dtype=float).ravel()) * NEPERS_PER_DB
+        if not gains.size or not np.isfinite(gains).all():
+            raise InputError("over_rim_db must hold at least one number, and only finite ones.")
+        # Sites whose levels differ by little against the law's width count as one, at their mean.
+        bins = np.floor(gains / max(min(self._shape.width, 1.0) / 200, 1e-9))
+        _, firsts, counts = np.unique(bins, return_index=True, return_counts=True)
+        self._gains = np.add.reduceat(gains, firsts) / counts
+        self._shares = counts / len(gains)
+
+    def _outage(self, u: Floats) -> Floats:
+        return np.array([self._shares @ self._below(each - self._gains) for each in u])

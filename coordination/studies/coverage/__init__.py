@@ -1,0 +1,131 @@
+"""The study Coverage: the share of a rim, a spot beam or a cell that a fading signal serves."""
+
+import math
+from collections.abc import Sequence
+
+from coordination.cells.coverage import Coverage, EdgeCoverage, two_beam_coverage
+from coordination.progress import Progress
+from coordination.project import Project
+from coordination.project.settings.coverage import PATH_LOSS_TITLES, CoverageSettings
+from coordination.studies.coverage.region import Region, region_of
+from coordination.studies.coverage.views import Environment, views
+from coordination.studies.fading.wording import (
+    availability_format,
+    availability_text,
+    told_apart,
+    typed_percent,
+)
+from coordination.studies.result import Column, Figure, Result, Table
+from coordination.studies.wording import decibels
+
+
+def run(project: Project, settings: CoverageSettings, progress: Progress) -> Result:
+    region = region_of(project, settings)
+    labels = told_apart([row.describe() for row in settings.environments])
+    environments = []
+    for index, (label, row) in enumerate(zip(labels, settings.environments, strict=True)):
+        progress(0.3 * index / len(labels))
+        law = row.build()
+        if settings.nominal_is == "median" and row.law != "loo":
+            law = law.with_median_local_mean_power(1.0)
+        environments.append(Environment(label, law, EdgeCoverage(law=law), region.coverage(law)))
+    table = _table(settings, region, environments)
+    progress(0.6)
+    figures = [
+        Figure(column.label, column.values[0], column.unit, column.format)
+        for column in table.columns[1:]
+    ]
+    return Result(
+        _summary(settings, region, environments[0]),
+        [*figures, *region.figures],
+        views(settings, region, environments),
+        [table],
+        [*region.warnings, *_range_warnings(settings, region, table)],
+        [*region.assumptions, *_assumptions(settings)],
+    )
+
+
+def _table(
+    settings: CoverageSettings, region: Region, environments: Sequence[Environment]
+) -> Table:
+    target = settings.target_percent / 100
+
+    def shares(label: str, outages: Sequence[float]) -> Column:
+        digits = availability_format(max(min(outages), 1e-6))
+        return Column(label, [100 * (1 - outage) for outage in outages], "%", digits)
+
+    parts: dict[str, list[Coverage]] = {
+        "Area": [each.area for each in environments],
+        "Edge": [each.edge for each in environments],
+    }
+    if served := [own for each in environments if (own := region.area_coverage(each.law))]:
+        parts = {"Service area": served, **parts}
+    columns = [Column("Environment", [each.label for each in environments])]
+    for name, coverages in parts.items():
+        outages = [float(each.outage(region.rim_margin_db)) for each in coverages]
+        margins_db = [each.margin_db(target) for each in coverages]
+        columns += [
+            shares(f"{name} coverage", outages),
+            Column(f"{name} margin for the target", margins_db, "dB"),
+        ]
+        if level := region.level:
+            radii_km = [level.radius_km(margin_db) for margin_db in margins_db]
+            columns.append(Column(f"{name} radius for the target", radii_km, "km", ".4g"))
+    if settings.region != "cell" and settings.second_beam != "none":
+        both = [
+            two_beam_coverage(
+                first=float(each.edge.coverage(region.rim_margin_db)),
+                second=float(each.edge.coverage(settings.second_margin_db)),
+                same_path=settings.second_beam == "same_path",
+            )
+            for each in environments
+        ]
+        columns.append(shares("Edge coverage by two beams", [1 - share for share in both]))
+    return Table("Coverage", columns)
+
+
+def _summary(settings: CoverageSettings, region: Region, first: Environment) -> str:
+    own = region.area_coverage(first.law)
+    coverage, name = (own, settings.area) if own else (first.area, region.name)
+    needed_db = coverage.margin_db(settings.target_percent / 100)
+    covered = availability_text(float(coverage.outage(region.rim_margin_db)))
+    target = typed_percent(settings.target_percent)
+    if region.level:
+        have = f"A radius of {settings.radius_km:g} km"
+        need = f"allows {region.level.radius_km(needed_db):.4g} km"
+    else:
+        have = f"A rim margin of {decibels(region.rim_margin_db)}"
+        need = f"needs {decibels(needed_db)}"
+    return f"{have} covers {covered} of {name}; the target of {target} {need} ({first.label})."
+
+
+def _range_warnings(settings: CoverageSettings, region: Region, table: Table) -> list[str]:
+    if not region.level:
+        return []
+    nearest_km, farthest_km = region.level.valid_km
+    radii_km = [settings.radius_km]
+    for name in ("Area", "Edge"):
+        radii_km += [float(km or 0) for km in table.column(f"{name} radius for the target")]
+    outside = [km for km in radii_km if not nearest_km <= km <= farthest_km]
+    if not outside:
+        return []
+    reach = f"to {farthest_km:g} km" if math.isfinite(farthest_km) else "outward"
+    return [
+        f"The path loss ({PATH_LOSS_TITLES[settings.level_from]}) holds from {nearest_km:.3g} km "
+        f"{reach}. A radius of {outside[0]:.3g} km is extrapolated."
+    ]
+
+
+def _assumptions(settings: CoverageSettings) -> list[str]:
+    nominal = "median of the local mean" if settings.nominal_is == "median" else "mean power"
+    loo = any(row.law == "loo" for row in settings.environments)
+    assumptions = [
+        f"The nominal power is the {nominal}"
+        + ("; in Loo's law, the unobstructed signal." if loo else "."),
+        "Users are spread evenly, and there is no interference. Edge coverage is also the "
+        "availability at the rim; area coverage is its mean over all users.",
+    ]
+    if settings.region != "cell" and settings.second_beam != "none":
+        how = "together" if settings.second_beam == "same_path" else "independently"
+        assumptions.append(f"Two beams, an extension: they fade {how}, and either may serve.")
+    return assumptions
