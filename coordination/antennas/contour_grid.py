@@ -15,6 +15,7 @@ from scipy import ndimage
 from coordination.geometry.shapes import Shape
 from coordination.units import Floats, Indices
 
+_CLOSE_CELLS = 40
 _PULL_CELLS = 0.25
 """Nearer than this to a contour, the grid's value is drawn toward the contour's own."""
 
@@ -241,4 +242,15 @@ def _from_nearest(x: Floats, y: Floats, sides: Sides) -> tuple[Floats, Indices]:
     )
     column, row = (nodes - corner).T
     found = side_at[nearest[0][column, row], nearest[1][column, row]]
-    return np.array(_offsets(x, y, _table(sides).take(found, axis=1))[:2]), found
+    table = _table(sides)
+    away_x, away_y, share = _offsets(x, y, table.take(found, axis=1))
+    # The transform is good to half a cell, which matters close by: walk along the line from there.
+    rest = np.flatnonzero(away_x**2 + away_y**2 < _CLOSE_CELLS**2)
+    for stride in 8, 4, 2, 1, 1:
+        rest = rest[share[rest] % 1 == 0]
+        other = (found[rest] + np.where(share[rest], stride, -stride)).clip(0, table.shape[1] - 1)
+        tried = _offsets(x[rest], y[rest], table.take(other, axis=1))
+        nearer = tried[0] ** 2 + tried[1] ** 2 < away_x[rest] ** 2 + away_y[rest] ** 2
+        for kept, new in zip((away_x, away_y, share, found), (*tried, other), strict=True):
+            kept[rest[nearer]] = new[nearer]
+    return np.array([away_x, away_y]), found

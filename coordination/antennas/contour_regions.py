@@ -183,7 +183,9 @@ def _level_region(
     shapes = _distinct(shapes, found.repairs)
     while len(shapes) > 1:
         pairs = zip(shapes[::2], [*shapes[1::2], shapely.Polygon()], strict=False)
-        shapes = [_areal(shapely.symmetric_difference(*pair, _PRECISION)) for pair in pairs]
+        shapes = [
+            _areal(shapely.symmetric_difference(*pair, grid_size=_PRECISION)) for pair in pairs
+        ]
     region = shapes[0]
     if not higher.is_empty:
         is_inside = (region & higher).area > higher.area / 2
@@ -192,7 +194,11 @@ def _level_region(
     else:
         is_inside = region.area < disc(_MARGIN).area / 2
         found.repairs["side"] += 1
-    return region if is_inside else _areal(shapely.difference(disc(_MARGIN), region, _PRECISION))
+    return (
+        region
+        if is_inside
+        else _areal(shapely.difference(disc(_MARGIN), region, grid_size=_PRECISION))
+    )
 
 
 def _chained(pieces: list[_Piece], repairs: Counter[str]) -> list[_Piece]:
@@ -259,7 +265,7 @@ def _enclosed(piece: _Piece, repairs: Counter[str]) -> Shape:
     if not shape.is_valid:
         repairs["tangled"] += 1
         shape = shapely.union_all(polygons_of(shapely.make_valid(shape)))
-    return _areal(shapely.intersection(shape, disc(_MARGIN), _PRECISION))
+    return _areal(shapely.intersection(shape, disc(_MARGIN), grid_size=_PRECISION))
 
 
 def _bearings(points: Floats) -> Floats:
@@ -298,6 +304,8 @@ def _nested(shapes: list[Shape], repairs: Counter[str]) -> Shape:
                 depths[number] = depths[other] + 1
                 break
     for depth in range(depths.max() + 1):
-        rings = shapely.union_all([shapes[n] for n in np.flatnonzero(depths == depth)], _PRECISION)
+        rings = shapely.union_all(
+            [shapes[n] for n in np.flatnonzero(depths == depth)], grid_size=_PRECISION
+        )
         region = _areal((shapely.difference if depth % 2 else shapely.union)(region, rings))
     return region

@@ -41,7 +41,7 @@ def beam_to_fill(network: Network | None, name: str, diagram: Diagram) -> Beam |
     if network is None:
         return None
     beams = {beam.name.casefold(): beam for beam in network.beams}
-    beam = beams.get(name.casefold()) or beams.get(f"{name} ({diagram.direction})".casefold())
+    beam = beams.get(f"{name} ({diagram.direction})".casefold()) or beams.get(name.casefold())
     if beam is None or not diagram.direction:
         return beam
     other_way, without_it = ("uplink", "downlink")[:: 1 if diagram.direction == "E" else -1]
