@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 from coordination.errors import InputError
 from coordination.progress import Progress, no_progress, part_of
 from coordination.project.storage import write_atomically
-from coordination.studies.result import Cell, Column, Table
+from coordination.studies.result import Cell, Column, Matrix, Result, Table, table_of_rows
 
-__all__ = ["clipboard_text", "save_table", "save_workbook"]
+__all__ = ["clipboard_text", "save_table", "save_workbook", "tables_of"]
 
 Indices = Sequence[int] | NDArray[np.intp]
 
@@ -34,8 +34,8 @@ def clipboard_text(table: Table, rows: Indices, columns: Indices, decimal_mark: 
     chosen = part_of_table(table, rows, columns)
     if len(rows) * len(columns) == 1:
         alone = _field(next(_rows(chosen, no_progress))[0], decimal_mark)
-        if not re.search(r'^"|[\t\r\n]', alone):
-            return alone
+        needs_quotes = re.search(r'^"|[\t\r\n]', alone)
+        return '"' + alone.replace('"', '""') + '"' if needs_quotes else alone
     return _delimited(chosen, "\t", decimal_mark, no_progress).replace("\r\n", "\n")
 
 
@@ -51,6 +51,31 @@ def part_of_table(table: Table, rows: Indices, columns: Indices | None = None) -
 
     chosen = table.columns if columns is None else [table.columns[index] for index in columns]
     return Table(table.title, list(map(taken, chosen)), key_columns=table.key_columns)
+
+
+def matrix_as_table(matrix: Matrix) -> Table:
+    margins = [
+        Column(label, matrix.margins_db[:, place], "dB", is_margin=True)
+        for place, label in enumerate(matrix.column_labels)
+    ]
+    return Table(matrix.title, [Column("Victim", matrix.row_labels), *margins])
+
+
+def tables_of(result: Result) -> list[Table]:
+    """A result's tables, then its figures, and the sentences without which they could mislead."""
+    figures = [(each.label, each.value, each.unit, each.note) for each in result.figures]
+    notes = [
+        ("Answer", result.summary),
+        *(("Warning", warning) for warning in result.warnings),
+        *(("Assumption", assumption) for assumption in result.assumptions),
+    ]
+    return [
+        *result.tables,
+        table_of_rows(
+            "Figures", [(h, "", "") for h in ("Figure", "Value", "Unit", "Note")], figures
+        ),
+        table_of_rows("Notes", [("Kind", "", ""), ("Text", "", "")], notes),
+    ]
 
 
 def save_table(

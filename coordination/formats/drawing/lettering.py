@@ -16,7 +16,7 @@ from coordination.studies.result import Axis, Limit, Marker
 WIDTH_IN = 7.1
 INK, GRID = "#222222", "#dddddd"
 # After Okabe and Ito: told apart with the common colour deficiencies.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#666666")
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#444444")
 _MORE_COLOURS = ("#8c510a", "#9a9a00", "#003f5c", "#b2182b")
 _LIMIT_DASHES: tuple[Any, ...] = ((0, (6, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)), (0, (3, 4)), "-")
 _MAX_LEGEND_ENTRIES = 40
@@ -28,7 +28,7 @@ Entries = list[tuple[str, Any]]
 
 def colour(number: int) -> str:
     every = _COLOURS + _MORE_COLOURS
-    return every[number % len(every)]
+    return "#777777" if number < 0 else every[number % len(every)]
 
 
 def wrapped(text: str, width: int) -> str:
@@ -68,7 +68,7 @@ def label_logarithms(side: Any, decades: float) -> None:
         return power if float(factor) == 1 else f"{float(factor):g}×{power}"
 
     if decades < 2.5:
-        few = ticker.LogLocator(subs=(1, 2, 5)) if decades > 1 else ticker.MaxNLocator(6)
+        few = ticker.LogLocator(subs=(1, 2, 5)) if decades > 1 else ticker.AutoLocator()
         side.set_major_locator(few)
     side.set_major_formatter(ticker.FuncFormatter(label))
     side.set_minor_formatter(ticker.NullFormatter())
@@ -92,7 +92,7 @@ def draw_limits(axes: Axes, limits: Sequence[Limit], x: Axis, y: Axis) -> Entrie
         if lines and label:
             texts = [number_text(place, ".4g" if abs(place) < 1e3 else ".6g") for place in places]
             unit = axis.unit if axis.unit.startswith("°") else f" {axis.unit}"
-            stated = len(places) <= 4 and not axis.ticks
+            stated = len(places) <= 4 and not axis.ticks and texts[0] not in label.split()
             entries.append((f"{label}: {', '.join(texts)}{unit}" if stated else label, lines[0]))
     return entries
 
@@ -117,7 +117,9 @@ def add_legend(figure: Figure, entries: Entries) -> None:
     figure.set_figheight(figure.get_figheight() + 0.17 * lines + 0.1)
 
 
-def label_points(figure: Figure, axes: Axes, points: Sequence[Marker], size_pt: float) -> None:
+def label_points(
+    figure: Figure, axes: Axes, points: Sequence[Marker], size_pt: float, inks: Sequence[str] = ()
+) -> None:
     """Call last. Each label takes the place beside its point where it covers least."""
     if not points:
         return
@@ -126,7 +128,7 @@ def label_points(figure: Figure, axes: Axes, points: Sequence[Marker], size_pt: 
     taken: list[Any] = []
     sides = [(1, 1), (1, -1), (-1, 1), (-1, -1)]
     offsets = [(5 * across, rise * up) for rise in (3, 12, 21) for across, up in sides]
-    for point in points:
+    for number, point in enumerate(points):
         place = axes.transData.transform((point.x, point.y))
         if not point.label or not frame.padded(1).contains(*place):
             continue
@@ -136,6 +138,7 @@ def label_points(figure: Figure, axes: Axes, points: Sequence[Marker], size_pt: 
             (0, 0),
             textcoords="offset points",
             fontsize=size_pt,
+            color=inks[number] if inks else INK,
             in_layout=False,
             annotation_clip=False,
             bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.6},

@@ -61,7 +61,7 @@ def add_colour_bar(figure: Figure, axes: Axes, shades: ScalarMappable, axis: Axi
 
 
 def draw_plot(figure: Figure, plot: Plot) -> None:
-    figure.set_size_inches(WIDTH_IN, max(3.5, min(0.16 * len(plot.y.ticks) + 0.9, 8)))
+    figure.set_size_inches(WIDTH_IN, max(3.0, min(0.16 * len(plot.y.ticks) + 0.9, 8)))
     axes = figure.add_subplot()
     axes.grid(color=GRID, linewidth=0.5)
     shades = _shades(plot)
@@ -79,7 +79,9 @@ def draw_plot(figure: Figure, plot: Plot) -> None:
             patches = axes.fill(*ring, color=colour(band.colour), alpha=0.25, linewidth=0)
             entries.append((band.label, patches[0]))
     markers = [m for m in plot.markers if placeable(m.x, plot.x.log) and placeable(m.y, plot.y.log)]
-    axes.plot([m.x for m in markers], [m.y for m in markers], "D", color=INK, markersize=4)
+    # Hollow on a shaded plot, where a solid mark would hide the colour under it.
+    look: dict[str, Any] = {"ms": 4} if shades is None else {"ms": 7, "mfc": "none", "mew": 0.6}
+    axes.plot([m.x for m in markers], [m.y for m in markers], "D", color=INK, **look)
     if not np.isfinite(axes.dataLim.get_points()).all():
         axes.text(0.5, 0.5, "Nothing to plot", transform=axes.transAxes, ha="center")
         axes.update_datalim([(1, 1), (10, 10)])
@@ -162,10 +164,11 @@ def _draw_curve(
     if curve.style == "filled":
         axes.plot(x, y, color=ink, linewidth=0.9)
         return _fill(axes, x, y, ink, plot.y.log)
-    width_pt = 0.8 if curve.style == "thin" else 1.5
+    width_pt = 0.8 if curve.style in ("thin", "faint") else 1.5
+    opacity = 0.4 if curve.style == "faint" else 1
     alone = np.count_nonzero(np.isfinite(x)) == 1
     style = "o" if alone else "--" if curve.style == "dashed" else "-"
-    return axes.plot(x, y, style, color=ink, linewidth=width_pt, markersize=3)[0]
+    return axes.plot(x, y, style, color=ink, linewidth=width_pt, alpha=opacity, markersize=3)[0]
 
 
 def _floor(log: bool) -> float:
@@ -182,7 +185,12 @@ def _draw_stems(axes: Axes, x: Floats, y: Floats, ink: str, log: bool) -> None:
 def _fill(axes: Axes, x: Floats, y: Floats, ink: str, log: bool) -> Any:
     seen = axes.dataLim.frozen()
     area = axes.fill_between(x, _floor(log), y, color=ink, alpha=0.3, linewidth=0)
-    if log:
+    # A ring that closes fills itself alone: its way down to the axis has no width.
+    points = np.column_stack([x, y])
+    pieces = (
+        [points[span] for span in np.ma.clump_unmasked(np.ma.masked_invalid(x))] if len(x) else []
+    )
+    if log or all(np.allclose(piece[0], piece[-1]) for piece in pieces):
         axes.dataLim = seen
     return area
 

@@ -64,7 +64,7 @@ def compose(
             findings += result_blocks(result, limits)
             if worked := list(budget_blocks(result, limits, part_of(watch, 0.8, 1))):
                 budgets += [Heading(f"{study.name}, term by term", 1), *worked]
-        findings += Inputs(limits).of_model(study, f"Settings: {study.title}")
+        findings += Inputs(limits).of_model(study, f"Settings: {study.title}", "Settings ▸ ")
     inputs = Inputs(limits, _words(budgets), _words(findings))
     body = [
         *_map(project),

@@ -95,7 +95,7 @@ class Inputs:
     table_text: str = ""
     """That of the printed tables: an item that it names is among the last to be cut."""
 
-    def of_model(self, model: Model, title: str = "") -> Iterator[Block]:
+    def of_model(self, model: Model, title: str = "", prefix: str = "") -> Iterator[Block]:
         fields = list(_fields(model))
         rows = [
             [_heading(field.label, field.spec), _text(field.value, field.spec)]
@@ -103,7 +103,7 @@ class Inputs:
         ]
         if rows:
             yield text_grid(title, ["Input", "Value"], rows)
-        yield from self._long_fields(fields, "")
+        yield from self._long_fields(fields, prefix)
 
     def of_items(self, label: str, by_owner: Mapping[str, Sequence[Item]]) -> Iterator[Block]:
         """Side by side, as in a filing; then their parts, one kind after another."""

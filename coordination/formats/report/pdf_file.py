@@ -28,7 +28,7 @@ from coordination.formats.report.pdf_text import (
     register_fonts,
     style,
 )
-from coordination.progress import Progress, part_of
+from coordination.progress import Progress, no_progress, part_of
 
 _MARGIN_PT = 42.0
 _WIDTH_PT, _HEIGHT_PT = A4[0] - 2 * _MARGIN_PT, A4[1] - 2 * _MARGIN_PT - 10
@@ -43,17 +43,44 @@ _TEXTS = {
 }
 
 
+class _RunningHead:
+    """Names the chapter that a page carries on with."""
+
+    def __init__(self) -> None:
+        self._carried_on = self._latest = ""
+
+    def opened(self, chapter: str, at_top: bool) -> None:
+        self._latest = chapter
+        if at_top:
+            self._carried_on = ""
+
+    def draw(self, canvas: Any, _: Any) -> None:
+        if self._carried_on:
+            text = paragraph(f"{_shortened(self._carried_on)}, continued", _TEXTS["note"])
+            text.wrap(_WIDTH_PT, _MARGIN_PT)
+            text.drawOn(canvas, _MARGIN_PT, A4[1] - _MARGIN_PT + 8)
+        self._carried_on = self._latest
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= 60 else f"{text[:59]}…"
+
+
 class _Anchor(Flowable):
     """Where a heading stands: a bookmark, and the page number that the contents show for it."""
 
-    def __init__(self, heading: Heading, key: str) -> None:
+    def __init__(self, heading: Heading, key: str, head: _RunningHead) -> None:
         super().__init__()
-        self._heading, self._key = heading, key
+        self._heading, self._key, self._head = heading, key, head
 
     def draw(self) -> None:
         canvas = self.canv
         canvas.bookmarkHorizontal(self._key, 0, 0)
         canvas.addOutlineEntry(self._heading.text, self._key, self._heading.level - 1, closed=True)
+        if self._heading.level > 1:
+            return
+        at_top = canvas.absolutePosition(0, 0)[1] > A4[1] - _MARGIN_PT - 1
+        self._head.opened(self._heading.text, at_top)
         # The contents are already drawn; they refer to this form, which saves a second pass.
         page = str(canvas.getPageNumber())
         canvas.beginForm(self._key, -40, -4, 2, 12)
@@ -89,14 +116,13 @@ def pdf_of(document: Document, progress: Progress) -> bytes:
     # ReportLab's fonts are shared by all threads too, so the same lock serves.
     with house_style():
         register_fonts()
-        contents = io.BytesIO()
-        _template(document, contents).build(_story(document, progress))
+        contents, head = io.BytesIO(), _RunningHead()
+        _template(document, contents, head).build(_story(document, head, progress))
         return contents.getvalue()
 
 
-def _template(document: Document, contents: io.BytesIO) -> BaseDocTemplate:
-    short_title = document.title if len(document.title) <= 50 else f"{document.title[:49]}…"
-    footer = paragraph(f"{short_title} · {document.imprint}", _TEXTS["note"])
+def _template(document: Document, contents: io.BytesIO, head: _RunningHead) -> BaseDocTemplate:
+    footer = paragraph(f"{_shortened(document.title)} · {document.imprint}", _TEXTS["note"])
 
     def draw_footer(canvas: Any, _: Any) -> None:
         height_pt = footer.wrap(_WIDTH_PT - 50, _MARGIN_PT)[1]
@@ -110,7 +136,7 @@ def _template(document: Document, contents: io.BytesIO) -> BaseDocTemplate:
     return BaseDocTemplate(
         contents,
         pagesize=A4,
-        pageTemplates=[PageTemplate(frames=[frame], onPage=draw_footer)],
+        pageTemplates=[PageTemplate(frames=[frame], onPage=draw_footer, onPageEnd=head.draw)],
         title=document.title,
         author="",
         subject="",
@@ -120,7 +146,7 @@ def _template(document: Document, contents: io.BytesIO) -> BaseDocTemplate:
     )
 
 
-def _story(document: Document, progress: Progress) -> list[Flowable]:
+def _story(document: Document, head: _RunningHead, progress: Progress) -> list[Flowable]:
     chapters = [
         _ContentsLine(block, _key(place))
         for place, block in enumerate(document.body)
@@ -128,9 +154,9 @@ def _story(document: Document, progress: Progress) -> list[Flowable]:
     ]
     return [
         paragraph(document.title, _TITLE),
-        *_laid_out([Text(document.imprint), *document.opening], part_of(progress, 0, 0), None),
+        *_laid_out([Text(document.imprint), *document.opening], head, no_progress, no_progress),
         *([CondPageBreak(60), paragraph("Contents", _HEADINGS[2]), *chapters] if chapters else []),
-        *_laid_out(document.body, part_of(progress, 0, 0.4), part_of(progress, 0.4, 1)),
+        *_laid_out(document.body, head, part_of(progress, 0, 0.4), part_of(progress, 0.4, 1)),
     ]
 
 
@@ -139,14 +165,14 @@ def _key(place: int) -> str:
 
 
 def _laid_out(
-    blocks: Sequence[Block], making: Progress, drawing: Progress | None
+    blocks: Sequence[Block], head: _RunningHead, making: Progress, drawing: Progress
 ) -> Iterator[Flowable]:
     """Headings, and a note right under one, move to the next page with what follows them."""
     waiting: list[Flowable] = []
     for place, block in enumerate(blocks):
         making(place / len(blocks))
         if isinstance(block, Heading):
-            waiting += _heading(block, _key(place))
+            waiting += [_Anchor(block, _key(place), head), *_heading(block)]
         elif waiting and isinstance(block, Text) and block.style == "note":
             waiting.append(paragraph(block.text, _TEXTS["note"]))
         else:
@@ -160,15 +186,14 @@ def _laid_out(
                 yield CondPageBreak(min(needed_pt, _HEIGHT_PT - 1))
                 yield from (*waiting, *flowables)
                 waiting = []
-            if drawing is not None:
-                yield _Step(drawing, place / len(blocks))
+            yield _Step(drawing, place / len(blocks))
     yield from waiting
 
 
-def _heading(heading: Heading, key: str) -> list[Flowable]:
+def _heading(heading: Heading) -> list[Flowable]:
     rule = HRFlowable(width="100%", thickness=0.6, color=HexColor("#0072b2"), spaceAfter=5)
     text = paragraph(heading.text, _HEADINGS[heading.level])
-    return [_Anchor(heading, key), text, *([rule] if heading.level == 1 else [])]
+    return [text, *([rule] if heading.level == 1 else [])]
 
 
 def _pieces(block: Text | Grid | Picture) -> Iterator[tuple[float, list[Flowable]]]:

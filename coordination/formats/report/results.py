@@ -10,7 +10,7 @@ from coordination.formats.report.blocks import Block, Entry, Grid, Heading, Pict
 from coordination.formats.report.limits import ReportLimits
 from coordination.progress import Progress, part_of
 from coordination.studies.rendering import cell_text, fails
-from coordination.studies.result import Column, Result, Table
+from coordination.studies.result import Column, Figure, Result, Table
 
 _LAST_TERMS = 12
 """A budget that is cut keeps its end, where the margin is."""
@@ -22,20 +22,22 @@ def result_blocks(result: Result, limits: ReportLimits) -> Iterator[Block]:
     yield Text(result.summary, "answer")
     yield from (Text(f"Warning: {warning}", "warning") for warning in result.warnings)
     if result.figures:
-        rows = [
-            [
-                Entry(each.label),
-                Entry(cell_text(each.value, each.format), "number"),
-                Entry(each.unit),
-            ]
-            for each in result.figures
-        ]
-        yield Grid("", ["Figure", "Value", "Unit"], rows)
+        yield _figure_grid(result.figures)
     yield from map(Picture, result.views)
     yield from (_result_grid(table, limits.rows) for table in result.tables)
     if result.assumptions:
         yield Heading("Assumptions", 2)
         yield from (Text(assumption, "point") for assumption in result.assumptions)
+
+
+def _figure_grid(figures: Sequence[Figure]) -> Grid:
+    headings = ["Figure", "Value", "Unit", *["Note"] * any(each.note for each in figures)]
+    rows = [
+        [Entry(each.label), value, Entry(each.unit), Entry(each.note)][: len(headings)]
+        for each in figures
+        for value in [Entry(cell_text(each.value, each.format), "number")]
+    ]
+    return Grid("", headings, rows)
 
 
 def _entry(column: Column, row: int) -> Entry:

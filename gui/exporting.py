@@ -1,0 +1,266 @@
+"""File ▸ Report and File ▸ Export, and the same exports in context menus."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QListWidget,
+    QListWidgetItem,
+    QMenu,
+    QVBoxLayout,
+    QWidget,
+)
+
+from coordination.errors import InputError
+from coordination.progress import Cancelled, Progress
+from coordination.project import Project
+from coordination.studies.result import Bars, Matrix, Plot, Result, Table, View
+from gui import messages
+from gui.forms.form import StandaloneForm
+from gui.views.budget import BudgetView
+from gui.views.map import MapView
+
+if TYPE_CHECKING:
+    from coordination.formats.report import ReportLimits
+    from gui.window import MainWindow
+
+_Write = Callable[[Path, Progress], Any]
+_MAP = "Map"
+"""Stands for the map among views: it comes from the project, and is never out of date."""
+_FILE_TYPES = {
+    ".csv": "CSV tables",
+    ".xlsx": "Excel workbooks",
+    ".png": "PNG images",
+    ".svg": "SVG drawings",
+    ".pdf": "PDF documents",
+    ".html": "Web pages",
+}
+_OUT_OF_DATE = (
+    "Nothing was exported: the result is out of date. Export it when it has been updated."
+)
+
+
+def install(window: "MainWindow") -> "Exporting":
+    return Exporting(window)
+
+
+class Exporting:
+    """The libraries that write files are slow to load, so each is imported by the work itself."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._results = window, window.results
+        self._folder: Path | None = None
+        menus = window.menus
+        self.menu = QMenu("&Export", window)
+        self.menu.aboutToShow.connect(self._fill_menu)
+        menus.file.insertMenu(menus.add(menus.file, "&Report…", self.report, "Ctrl+R"), self.menu)
+        self._results.table_menu_hooks.append(lambda menu, table, _: self._offer_table(menu, table))
+        self._results.view_menu_hooks.append(self._offer_view)
+
+    def _fill_menu(self) -> None:
+        menu, results = self.menu, self._results
+        menu.clear()
+        upper, lower = results.front(results.views), results.front(results.tables)
+        if (result := self._window.live.result) is None:
+            menu.addAction("The result is out of date").setEnabled(False)
+        else:
+            menu.addAction("&All tables as XLSX…", partial(self._save_result, result))
+            if isinstance(table := getattr(lower, "content", None), Table):
+                self._offer_table(menu, table)
+            if isinstance(upper, BudgetView) and len(upper.table.content):
+                self._offer_table(menu, upper.table.content, "Link budget")
+            elif isinstance(view := getattr(upper, "content", None), Plot | Bars | Matrix):
+                self._offer_view(menu, view)
+        if isinstance(upper, MapView):
+            self._offer_view(menu, _MAP)
+
+    def _offer_table(self, menu: QMenu, source: Table | Matrix, noun: str = "Table") -> None:
+        menu.addSeparator()
+        for text, suffix, decimal_mark in (
+            ("XLSX", ".xlsx", "."),
+            ("CSV", ".csv", "."),
+            ("CSV with decimal commas", ".csv", ","),
+        ):
+            save = partial(self._save_table, source, suffix, decimal_mark)
+            menu.addAction(f"{noun} as {text}…", save)
+
+    def _offer_view(self, menu: QMenu, view: View | str) -> None:
+        noun = view if isinstance(view, str) else "Matrix" if isinstance(view, Matrix) else "Plot"
+        if isinstance(view, Matrix):
+            self._offer_table(menu, view, noun)
+        menu.addSeparator()
+        for suffix in ".png", ".svg":
+            menu.addAction(
+                f"{noun} as {suffix[1:].upper()}…", partial(self._save_view, view, suffix)
+            )
+        menu.addAction(f"Copy the {noun.lower()} as an image", partial(self._copy_view, view))
+
+    def _save_result(self, result: Result) -> None:
+        def write(file: Path, progress: Progress) -> None:
+            from coordination.formats.table_export import save_workbook, tables_of
+
+            save_workbook(tables_of(result), file, progress=progress)
+
+        self._export(result, "", ".xlsx", write)
+
+    def _save_table(self, source: Table | Matrix, suffix: str, decimal_mark: str) -> None:
+        def write(file: Path, progress: Progress) -> None:
+            from coordination.formats.table_export import matrix_as_table, save_table
+
+            table = matrix_as_table(source) if isinstance(source, Matrix) else source
+            save_table(table, file, decimal_mark=decimal_mark, progress=progress)
+
+        self._export(source, source.title, suffix, write)
+
+    def _drawable(self, view: View | str) -> Any:
+        """Call it on the worker's thread."""
+        from coordination.studies.map_layers import map_layers
+
+        document = self._window.document
+        return map_layers(document.project, document.selection) if view is _MAP else view
+
+    def _save_view(self, view: View | str, suffix: str) -> None:
+        def write(file: Path, progress: Progress) -> None:
+            from coordination.formats.drawing import save_view
+
+            save_view(self._drawable(view), file, progress=progress)
+
+        self._export(view, view if isinstance(view, str) else view.title, suffix, write)
+
+    def _copy_view(self, view: View | str) -> None:
+        def draw(_: Progress) -> bytes:
+            from coordination.formats.drawing.figures import png_of
+
+            return png_of(self._drawable(view))
+
+        if self._check_current(view) and (png := self._run("Drawing", draw)):
+            QApplication.clipboard().setImage(QImage.fromData(png))
+            self._window.say("Copied as an image")
+
+    def _check_current(self, source: object) -> bool:
+        """Whether it belongs to the project as it stands, with any name still being typed."""
+        self._window.inspector.commit()
+        result, budget = self._window.live.result, self._results.budget.table
+        current: list[object] = [_MAP]
+        if result is not None:
+            current += [result, *result.tables, *result.views]
+            current += [budget.content] if budget.isEnabled() else []
+        if any(source is each for each in current):
+            return True
+        messages.tell(self._window, _OUT_OF_DATE)
+        return False
+
+    def _export(self, source: object, title: str, suffix: str, write: _Write) -> None:
+        if not self._check_current(source):
+            return
+        document = self._window.document
+        owner = document.study.name if document.study and source is not _MAP else ""
+        file = self._choose_file("Export", f"{owner} {title}", suffix)
+        if file and self._check_current(source):
+            self._write(file, write)
+
+    def report(self) -> None:
+        self._window.inspector.commit()
+        project = self._window.document.project
+        dialog = ReportDialog(self._window, project)
+        dialog.exec()
+        suffix, studies, limits = dialog.suffix, dialog.chosen_studies(), dialog.limits()
+        dialog.deleteLater()
+        refusals: dict[str, str] = {}
+
+        def write(file: Path, progress: Progress) -> None:
+            from coordination.formats.report import save_report
+
+            refusals.update(
+                save_report(project, file, studies=studies, limits=limits, progress=progress)
+            )
+
+        file = self._choose_file("Report", project.title, suffix) if suffix else None
+        if file and self._write(file, write) and refusals:
+            reasons = "\n".join(f"{name}: {why}" for name, why in refusals.items())
+            messages.tell(
+                self._window, f"The report is saved, but not every study could run.\n\n{reasons}"
+            )
+
+    def _choose_file(self, caption: str, name: str, suffix: str) -> Path | None:
+        files = self._window.files
+        stem = " ".join(re.sub(r"[^\w°,()-]", " ", name).split())[:80] or "Untitled"
+        suggested = (self._folder or files.folder()) / f"{stem}{suffix}"
+        name_filter = f"{_FILE_TYPES[suffix]} (*{suffix})"
+        return files.choose_file_to_write(caption, suffix, name_filter, suggested)
+
+    def _write(self, file: Path, write: _Write) -> bool:
+        def work(progress: Progress) -> bool:
+            write(file, progress)
+            return True
+
+        if not self._run(f"Writing {file.name}", work):
+            return False
+        self._folder = file.parent
+        self._window.say(f"Saved {file}")
+        return True
+
+    def _run(self, title: str, work: Callable[[Progress], Any]) -> Any:
+        """None if the work was cancelled or refused."""
+        try:
+            return self._window.run_task(title, work)
+        except InputError as error:
+            messages.tell(self._window, str(error))
+        except Cancelled:
+            self._window.say("Cancelled")
+        return None
+
+
+class ReportDialog(QDialog):
+    def __init__(self, parent: QWidget, project: Project) -> None:
+        from coordination.formats.report import ReportLimits
+
+        super().__init__(parent)
+        self.setWindowTitle("Report")
+        self.suffix = ""
+        """Of the file type chosen; empty if the dialog was cancelled."""
+        self.studies = QListWidget()
+        self.studies.setAccessibleName("Studies")
+        for study in project.studies:
+            QListWidgetItem(study.name, self.studies).setCheckState(Qt.CheckState.Checked)
+        self.form = StandaloneForm(ReportLimits())
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons.rejected.connect(self.reject)
+        self.buttons = {}
+        for suffix, text in (".pdf", "Save as &PDF…"), (".html", "Save as &HTML…"):
+            self.buttons[suffix] = buttons.addButton(text, QDialogButtonBox.ButtonRole.ActionRole)
+            self.buttons[suffix].clicked.connect(partial(self._choose, suffix))
+        self.buttons[".pdf"].setDefault(True)
+        layout = QVBoxLayout(self)
+        for widget in (
+            messages.plain_label(
+                "The report holds the map, the rules, the inputs and these studies:"
+            ),
+            self.studies,
+            messages.plain_label("Of a large project, print at most:"),
+            self.form,
+            buttons,
+        ):
+            layout.addWidget(widget)
+
+    def _choose(self, suffix: str) -> None:
+        self.form.commit()
+        if not any(field.fault and field.fault.isVisible() for field in self.form.fields.values()):
+            self.suffix = suffix
+            self.accept()
+
+    def chosen_studies(self) -> list[str]:
+        items = map(self.studies.item, range(self.studies.count()))
+        return [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
+
+    def limits(self) -> "ReportLimits":
+        limits: Any = self.form.model
+        return limits
