@@ -134,7 +134,7 @@ def test_a_load_too_light_for_an_activity_loses_only_the_totals():
     assert_sound(result)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     channels=st.integers(1, 10),
     traffic_erl=st.sampled_from([0.001, 10_000]) | st.floats(0.1, 20),

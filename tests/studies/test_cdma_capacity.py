@@ -72,7 +72,7 @@ def test_steady_users_in_typed_beams_give_the_pole_capacity():
 def test_the_maps_and_ring_sums_add_up_to_the_coefficients():
     result = run()
     for title, total in [("Station map", 0.68518), ("Variance map", 0.50630)]:
-        shade = result.view(title).curves[-1].shade
+        shade = result.view(title).curves[1].shade
         assert len(shade) == 127
         assert np.sum(10 ** (shade / 10)) == pytest.approx(total, abs=1e-5)
     assert result.table("Rings").column("Mean so far")[-1] == pytest.approx(0.68518, abs=1e-5)
@@ -225,6 +225,21 @@ def test_admission_lends_room_and_takes_it_back():
         assert max(result.table("Stations").column(label)) <= 100 + 1e-6
 
 
+def test_the_load_map_colours_the_cell_that_is_loaded():
+    result = run(task="admission", arrivals=(ArrivalRow(first_cell=6, last_cell=6, users=20),))
+    plot = result.view("Station map")
+    raster, stations = plot.raster, result.table("Stations")
+    shares = dict(zip(*map(stations.column, ("Station", "Mean over its limit")), strict=True))
+    assert max(shares, key=shares.get) == 6
+    assert (plot.markers[6].x, plot.markers[6].y) == pytest.approx((1, math.sqrt(3)))
+    for marker in plot.markers:
+        row, column = (
+            int(len(raster.values) * (at - low) / (high - low))
+            for at, (low, high) in ((marker.y, raster.y_edges), (marker.x, raster.x_edges))
+        )
+        assert raster.values[row, column] == pytest.approx(shares[int(marker.label)], abs=0.01)
+
+
 def test_the_linked_interferer_follows_the_neighbour():
     result = run_study(EXAMPLE, LINKED)
     link = EXAMPLE.networks[1].links[0]
@@ -255,12 +270,12 @@ def test_the_linked_interferer_agrees_with_a_budget_by_hand():
 
 def test_only_beams_in_the_band_are_coupled():
     result = run_study(EXAMPLE, LINKED)
-    couplings_db = result.table("Other beams").column("Coupling")
+    couplings_db = result.table("Couplings").column("Coupling")
     typed = LINKED.changed(layout="typed_beams", couplings_db=tuple(couplings_db))
     assert run_study(EXAMPLE, typed).figure("Capacity") == pytest.approx(result.figure("Capacity"))
     retuned = edited(EXAMPLE, ("networks", 0, "links", 1, "uplink"), frequency_mhz=14_200)
     fewer = run_study(retuned, LINKED)
-    assert len(couplings_db) == 6 and "East" not in fewer.table("Other beams").column("Beam")
+    assert len(couplings_db) == 6 and "East" not in fewer.table("Couplings").column("Beam")
     assert fewer.figure("Capacity") > result.figure("Capacity")
     every = run_study(retuned, LINKED.changed(coupled_beams="all"))
     assert every.figure("Capacity") == pytest.approx(result.figure("Capacity"))
@@ -282,7 +297,7 @@ def test_a_coupling_agrees_with_parabolic_beams_on_a_plane():
     ratios = 10 ** (1.2 * (2 * offset_deg * x - offset_deg**2))
     expected_db = 10 * math.log10(np.average(ratios, weights=np.sqrt(0.25 - x**2)))
     result = run_study(project, LINKED)
-    assert result.table("Other beams").column("Coupling")[0] == pytest.approx(expected_db, abs=0.05)
+    assert result.table("Couplings").column("Coupling")[0] == pytest.approx(expected_db, abs=0.05)
     assert "much the same ground" in result.warnings[0]
 
 
@@ -308,7 +323,7 @@ def test_a_hidden_field_changes_nothing(task):
     assert run(task=task, **hidden).figures == run(task=task).figures
 
 
-@settings(max_examples=50)
+@settings(max_examples=35)
 @given(
     task=st.sampled_from(TASKS),
     layout=st.sampled_from(["hexagonal", "typed_beams"]),

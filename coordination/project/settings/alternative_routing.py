@@ -153,8 +153,6 @@ class AlternativeRoutingSettings(StudySettings):
     cochannel_cells: int = integer(
         "Co-channel cells", 6, 1, 36, help="M: each is on at random, for the total outage."
     )
-    wanted: FadingLawSettings = group("Fading of the wanted signal", _rayleigh)
-    interferer: FadingLawSettings = group("Fading of each interferer", _rayleigh)
     compared_thresholds: tuple[float, ...] = numbers(
         "Compared thresholds",
         "",
@@ -170,6 +168,8 @@ class AlternativeRoutingSettings(StudySettings):
         max_count=4,
         help="Further curves for the outage of moved and of staying calls. m = 1 is Rayleigh.",
     )
+    wanted: FadingLawSettings = group("Fading of the wanted signal", _rayleigh)
+    interferer: FadingLawSettings = group("Fading of each interferer", _rayleigh)
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

@@ -31,13 +31,13 @@ class TriangleRow(Model):
 
 
 class ArrivalRow(Model):
-    first_cell: int = integer("From cell", 0, 0, 36)
-    last_cell: int = integer("To cell", 0, 0, 36)
-    users: int = integer("Users each", 6, 0, MOST_ARRIVALS)
+    first_cell: int = integer("From", 0, 0, 36)
+    last_cell: int = integer("To", 0, 0, 36)
+    users: int = integer("Users", 6, 0, MOST_ARRIVALS)
     triangle: Literal["all", "a", "b", "c", "d", "e", "f"] = choice(
         "Triangle", "all", {"all": "All in turn", **_TRIANGLES}
     )
-    data_power: float | None = number("Data power", "PV", None, 0.001, 10_000, blank="voice")
+    data_power: float | None = number("Data", "PV", None, 0.001, 10_000, blank="voice")
 
     @property
     def cells(self) -> range:
@@ -190,9 +190,10 @@ class CdmaCapacitySettings(StudySettings):
         "Arrivals",
         _arrivals,
         max_count=200,
-        help="Row after row. Cell 0 is the centre, 1 to 6 the first ring, 7 to 18 the second and "
-        "19 to 36 the third, each clockwise from the east. Triangle a faces north-east, and b to "
-        "f follow clockwise.",
+        help="Row after row, this many users arrive in each cell from From to To. Cell 0 is the "
+        "centre, 1 to 6 the first ring, 7 to 18 the second and 19 to 36 the third, each clockwise "
+        "from the east. Triangle a faces north-east, and b to f follow clockwise. Data is the "
+        "power of a data user.",
         when=_task("admission"),
     )
     voice_per_triangle: float = number(

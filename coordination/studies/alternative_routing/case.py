@@ -21,6 +21,8 @@ from coordination.units import Floats
 
 Step = TypeVar("Step")
 
+_NEAR_ONE = (0.99, 0.996, 0.999)  # The margins turn steep there, as √(1 − flexibility).
+
 
 def in_steps(steps: Sequence[Step], progress: Progress) -> Iterator[tuple[Step, Progress]]:
     """Each step with its own part of the progress, which is reported as the step starts."""
@@ -92,6 +94,8 @@ class Case:
         """Points for a curve, the study's own among them."""
         most = self.overlap.most_flexibility if with_margins else 1.0
         even = np.linspace(0, 1, self.curve_points)
+        if self.curve_points > 50:
+            even = np.append(even, _NEAR_ONE)
         return np.unique([*even[even < most], most, self.flexibility])
 
     def offered_at_target_erl(self, flexibility: float) -> float:

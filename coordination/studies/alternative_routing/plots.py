@@ -142,7 +142,7 @@ def moved_calls(compared: list[Case]) -> Plot:
             for variant in (1, 2)
         )
         curves.append(Curve(case.threshold_label, *stay, "line", colour))
-        label = "" if colour else "Dashed: half move on a tie"
+        label = "Dashed: half move on a tie" if case is compared[-1] else ""
         curves.append(Curve(label, *move_half, "dashed", colour))
     limits = [Limit("This study", "x", compared[0].flexibility)]
     axis = Axis("Flexible calls that are moved", "%")

@@ -63,7 +63,7 @@ def run(case: Case, progress: Progress) -> Result:
             *(Figure(label, counts.total(), "", "d") for label, counts in fates.items()),
             Figure("Highest outage", 100 * float(loads.outages.max()), "%", ".3g"),
             Figure("Quota", quota, "users"),
-            Figure("Room with empty surroundings", float(np.asarray(room.curves[0].y)[0]), "users"),
+            Figure("Room in a lone cell", float(np.asarray(room.curves[0].y)[0]), "users"),
         ],
         [loads.map(), *([bars] if cells else []), room],
         [Table("Cells", columns), loads.table(), coefficients.terms_table(case)],
@@ -96,7 +96,7 @@ def _room_plot(case: Case, quota: float) -> Plot:
     return Plot(
         "Room in one cell",
         Axis("Voice users in every other cell"),
-        Axis("Voice users that one cell can hold"),
+        Axis("Room in one cell", "users"),
         [Curve("Room", others, room)],
         limits=[Limit("Quota", "y", quota)],
     )

@@ -1,6 +1,4 @@
-"""Stations and beams, coloured by what they receive."""
-
-from collections.abc import Sequence
+"""Stations coloured by what they receive, and the parts of the beams."""
 
 import numpy as np
 
@@ -15,6 +13,7 @@ from coordination.studies.result import (
     Curve,
     Marker,
     Plot,
+    Raster,
     Table,
     View,
     table_of_rows,
@@ -22,36 +21,46 @@ from coordination.studies.result import (
 from coordination.units import Floats, to_db
 
 _MAPPED_RINGS = 6
-_NUMBERED_RINGS = 2
+_NUMBERED_RINGS = 3
+_PIXELS = 150
 _MOST_BARS = 24
-EAST, NORTH = Axis("East", "cell inradii"), Axis("North", "cell inradii")
+_EAST, _NORTH = Axis("East", "cell inradii"), Axis("North", "cell inradii")
 
 
-def _station_map(
-    title: str, values: Floats, shade: Axis, more: Sequence[Curve] = (), numbered: int = 0
-) -> Plot:
-    """`values` are in the order of the stations; those that are not finite are left out."""
-    values = values[: grid.station_count(_MAPPED_RINGS)]
-    positions = grid.station_positions(_MAPPED_RINGS)[: len(values)]
-    outline = grid.grid_outline(int(grid.ring_of(positions).max()))
-    shown = np.isfinite(values)
-    stations = Curve("", positions.real[shown], positions.imag[shown], "points", 0, values[shown])
-    markers = [
-        Marker(str(number), float(place.real), float(place.imag - 0.6))
-        for number, place in enumerate(positions[:numbered])
+def _outline(rings: int) -> Curve:
+    path = grid.grid_outline(rings)
+    return Curve("", path.real, path.imag, "thin", -1)
+
+
+def _dotted_map(title: str, levels_db: Floats, shade: Axis) -> Plot:
+    """`levels_db` are in the order of the stations; those that receive nothing are left out."""
+    levels_db = levels_db[: grid.station_count(_MAPPED_RINGS)]
+    positions = grid.station_positions(_MAPPED_RINGS)[: len(levels_db)]
+    shown, corners = np.isfinite(levels_db), np.array([0, *grid.BASE_EDGE, 0])
+    curves = [
+        _outline(int(grid.ring_of(positions).max())),
+        Curve("", positions.real[shown], positions.imag[shown], "points", 0, levels_db[shown]),
+        Curve("The user's triangle", corners.real, corners.imag, "line", 1),
     ]
-    curves = [Curve("", outline.real, outline.imag, "thin", 0), *more, stations]
-    return Plot(title, EAST, NORTH, curves, markers=markers, equal_scales=True, shade_axis=shade)
+    return Plot(title, _EAST, _NORTH, curves, equal_scales=True, shade_axis=shade)
+
+
+def _filled_cells(values: Floats, rings: int) -> Raster:
+    """Each cell of rings 0 to `rings` in the colour of its station's value."""
+    stations, reach = grid.station_positions(rings + 1), 2.0 * rings + 1
+    steps = reach * (2 * (np.arange(_PIXELS) + 0.5) / _PIXELS - 1)
+    nearest = abs((steps + 1j * steps[:, None])[..., None] - stations).argmin(axis=-1)
+    count = grid.station_count(rings)
+    shades = np.append(values[:count], np.nan)[np.minimum(nearest, count)]
+    return Raster((-reach, reach), (-reach, reach), shades)
 
 
 def one_user_maps(case: Case) -> list[View]:
     """Figure 3.10 of Santos (1999)."""
     user = case.network.user_moments(case.uplink)
-    corners = np.array([0, *grid.BASE_EDGE, 0])
-    triangle = [Curve("The user's triangle", corners.real, corners.imag, "line", 1)]
     counted = slice(grid.station_count(case.network.rings))
     return [
-        _station_map(title, to_db(values[counted]), shade, triangle)
+        _dotted_map(title, to_db(values[counted]), shade)
         for title, values, shade in [
             ("Station map", user.means, Axis("Mean from one user", "dB over PV")),
             ("Variance map", user.variances, Axis("Variance from one user", "dB over PV²")),
@@ -76,24 +85,7 @@ def beam_views(case: Case, beams: SpotBeams) -> tuple[list[View], list[Table]]:
     leading = [names[index] for index in order[:_MOST_BARS]]
     axis = Axis("Part of the mean interference", "%")
     views: list[View] = [Bars("Other beams", axis, leading, [("", shares[:_MOST_BARS].tolist())])]
-    if case.beams:
-        ours = case.beams[0].aim_longitude_deg
-        east = [ours + (beam.aim_longitude_deg - ours + 180) % 360 - 180 for beam in case.beams]
-        north = [beam.aim_latitude_deg for beam in case.beams]
-        aims = Curve("", east, north, "points", 0, np.maximum([0, *couplings_db], -200))
-        named = [0, *(order[:_MOST_BARS] + 1)]
-        views.append(
-            Plot(
-                "Beam map",
-                Axis("Aim longitude", "°E"),
-                Axis("Aim latitude", "°N"),
-                [aims],
-                markers=[Marker(case.beams[each].name, east[each], north[each]) for each in named],
-                equal_scales=True,
-                shade_axis=Axis("Coupling", "dB"),
-            )
-        )
-    return views, [Table("Other beams", columns)]
+    return views, [Table("Couplings", columns)]
 
 
 class StationLoads:
@@ -113,9 +105,22 @@ class StationLoads:
         )
 
     def map(self) -> Plot:
-        shade = Axis("Mean interference over its limit", "%")
-        numbered = grid.station_count(_NUMBERED_RINGS)
-        return _station_map("Station map", percent(self.mean_shares), shade, numbered=numbered)
+        """Out to the ring beyond the last that holds users."""
+        rings = max(int(self._stations.rings.max()) - 1, 2)
+        shares = percent(self.mean_shares).round(2)
+        numbered = self._stations.positions[: grid.station_count(min(rings, _NUMBERED_RINGS))]
+        return Plot(
+            "Station map",
+            _EAST,
+            _NORTH,
+            [_outline(rings)],
+            markers=[
+                Marker(str(n), float(at.real), float(at.imag)) for n, at in enumerate(numbered)
+            ],
+            equal_scales=True,
+            shade_axis=Axis("Mean over its limit", "%", limits=(0, max(100, float(shares.max())))),
+            raster=_filled_cells(shares, rings),
+        )
 
     def table(self) -> Table:
         stations, limit = self._stations, self._variance_limit

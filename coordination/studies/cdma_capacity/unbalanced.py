@@ -15,11 +15,8 @@ from coordination.studies.result import (
     Bars,
     Cell,
     Column,
-    Curve,
     Figure,
     Limit,
-    Marker,
-    Plot,
     Result,
     Table,
     table_of_rows,
@@ -108,7 +105,7 @@ def run(case: Case, progress: Progress) -> Result:
     return Result(
         _summary(case, share, voice, data, loads),
         figures,
-        [*views, _cell_plot(voice, data), loads.map(), outages],
+        [*views, loads.map(), outages],
         [
             Table("Triangles", columns),
             _pass_table(share),
@@ -174,20 +171,6 @@ def _power_bars(share: DataShare, data: Indices) -> Bars:
             for number, step in enumerate(steps)
         ],
     )
-
-
-def _cell_plot(voice: Indices, data: Indices) -> Plot:
-    corners = grid.cell_outline()
-    lines = np.array([*corners, *(point for corner in corners[1:] for point in (0, corner))])
-    middles = 0.62 * np.exp(1j * np.pi / 3) * grid.CLOCKWISE
-    markers = [
-        Marker(f"{letter}: {talking} voice, {sending} data", float(place.real), float(place.imag))
-        for letter, talking, sending, place in zip(
-            grid.TRIANGLES, voice, data, middles, strict=True
-        )
-    ]
-    curves = [Curve("", lines.real, lines.imag, "thin", 0)]
-    return Plot("Triangles", maps.EAST, maps.NORTH, curves, markers=markers, equal_scales=True)
 
 
 def _pass_table(share: DataShare) -> Table:

@@ -154,7 +154,8 @@ def _loss_plots(case: Case, tolerable_db: float) -> list[Plot]:
             i_over_n_db=[-math.inf, *levels_db], outage_target=case.target
         )
         capacities.append(_law_curve(case, system, levels_db, np.array(left)))
-        if whole > 0:
+        # The shares lost under the three laws would hide each other.
+        if system.law == settings.law:
             lost = percent(np.clip(1 - np.array(left) / whole, 0, 1))
             losses.append(_law_curve(case, system, levels_db, lost))
 
