@@ -139,7 +139,7 @@ def _starts(basis: Basis, search: Search, progress: Progress) -> list[Floats]:
         rows = np.vstack([slope + price * masses, masses])
         return search.solve(search.gains, rows, np.ones(len(rows)))
 
-    unpriced_time = masses @ optimum(0)
+    unpriced_time = float(masses @ optimum(0))
     starts = [np.eye(masses.size)[0]]
     for index, price in enumerate(_PRICES):
         progress(index / len(_PRICES))

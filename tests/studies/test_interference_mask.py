@@ -190,6 +190,8 @@ def test_objectives_mean_the_same_however_they_are_typed(levels):
         objectives=objective_rows((11, 99), (7, 99.8), (3, 99.95)),
     )
     assert result.summary == run().summary
+    missed = objectives(result, "With interference")
+    assert objectives(result, "Availability") == pytest.approx(100 - np.array(missed), abs=1e-9)
     assert result.table("Mask").columns[1].values == run().table("Mask").columns[1].values
 
 
@@ -243,6 +245,7 @@ def test_the_short_cut_is_judged_by_the_same_check():
     # With one fatal level, K shares of p / K add up to just under p.
     fatal = run(fade="none", levels_db=(-60, 6), objectives=objective_rows((3, 1)))
     assert fatal.figure("Short cut") == "Safe"
+    assert curve(fatal, "Short cut").label == "Short cut (safe)"
     assert fatal.figure("Short cut uses") == pytest.approx(1e4 * (1 - 0.9975**4), rel=2e-3)
 
 
@@ -295,7 +298,10 @@ def test_each_breach_by_a_measured_series_is_marked_and_listed():
     samples_db = [-30] * 6 + [-10] * 2 + [-5, 2]
     result = run(STAIRS, measured_as="series", measured_series_db=samples_db)
     assert "breaches it in 2 places" in result.summary
-    assert list(curve(result, "Breach").y) == pytest.approx([20, 10])
+    assert [marker.y for marker in result.view("Mask").markers] == pytest.approx([20, 10])
+    shaded = result.view("Mask").bands[0]
+    assert shaded.first[0][[0, -1]] == pytest.approx([-10, -5], abs=1e-3)
+    assert (set(shaded.first[1]), set(shaded.second[1])) == ({20}, {10})
     assert list(result.table("Breaches").column("Mask")) == pytest.approx([10, 0])
     assert any("only 10 samples" in warning for warning in result.warnings)
 
@@ -375,12 +381,12 @@ def test_every_study_of_the_example_runs_and_can_be_drawn(ka_band):
         result = run_study(ka_band, settings)
         plots = [view for view in result.views if isinstance(view, Plot)]
         assert all(np.isfinite([each.x, each.y]).all() for plot in plots for each in plot.curves)
-    assert run_study(ka_band, "One day of an interferer").figure("Breaches") >= 1
+    assert run_study(ka_band, "One day of an interferer").figure("Measured breaches") >= 1
 
 
 def forward_link_in_carrier_pairs(project, label):
     table = run_study(project, "Carrier pairs").table("Aggregate")
-    return table.column(label)[list(table.column("Victim")).index("Ours 9° E ▸ Forward")]
+    return table.column(label)[list(table.column("Victim")).index("Ours ▸ Forward")]
 
 
 def test_the_clear_sky_value_follows_the_link_of_the_project(ka_band):

@@ -120,7 +120,14 @@ class InterferenceMaskSettings(StudySettings):
         when=lambda settings: settings.task == "check_staircase",
     )
     lowest_db: float | None = number(
-        "Lowest i/N", "dB", None, -60, 60, blank="no interference", when=_series
+        "Lowest i/N",
+        "dB",
+        -25.0,
+        -60,
+        60,
+        blank="no interference",
+        help="Allowed all the time.",
+        when=_series,
     )
     highest_db: float = number("Highest i/N", "dB", 5.0, -60, 60, when=_series)
     target_from_db: float | None = number(
@@ -191,25 +198,25 @@ class InterferenceMaskSettings(StudySettings):
         when=lambda settings: _linked(settings) and settings.objective_levels == "ebn0",
     )
     neighbours_as_noise: bool = flag(
-        "Neighbours count as noise",
+        "Neighbours as noise",
         True,
         help="Add the steady interference from the project's other networks to N. "
         "Clear this if those networks are the interferers of this mask.",
         when=lambda settings: _linked(settings) and _needs_clear_sky(settings),
     )
     limit_interference_time: bool = flag(
-        "Apply the S.1323 rule",
+        "S.1323 rule",
         False,
         help="Interference may add at most 10 % of each objective's time, "
         "even where the fade leaves more.",
     )
     interference_time_percent: float = number(
-        "Interference may add",
+        "Interference adds",
         "%",
         10.0,
         0.1,
         100,
-        help="Of each objective's time, for all the interferers together.",
+        help="At most this share of each objective's time, for all the interferers together.",
         when=lambda settings: settings.limit_interference_time,
     )
 
@@ -289,9 +296,9 @@ class InterferenceMaskSettings(StudySettings):
         when=_lognormal,
     )
     sky_noise: bool = flag(
-        "Rain adds sky noise",
+        "Sky noise",
         True,
-        help="Clear this if the fade already includes the rise in noise.",
+        help="Rain also radiates noise. Clear this if the fade already includes that.",
         when=_rain_on_downlink,
     )
     system_temperature_k: float = number(

@@ -38,7 +38,7 @@ def run(project: Project, settings: InterferenceMaskSettings, progress: Progress
 def _used_text(check: Check) -> str:
     """Never rounded to 100 % from above, since that would read as a pass."""
     percent = 100 * check.allowance_used[check.binding]
-    return f"{percent if check.passes else math.ceil(100 * percent) / 100:.2f} %"
+    return f"{percent if check.passes else max(percent, 100.01):.2f} %"
 
 
 def _summary(solution: Solution) -> str:
@@ -48,6 +48,8 @@ def _summary(solution: Solution) -> str:
     subject = f"With {who} {what.get(solution.name, 'on this mask')} the link"
     objective = f"objective {check.binding + 1} ({check.victim.objectives[check.binding]})"
     used = f"{_used_text(check)} of its allowance"
+    if check.victim.interference_share < 1:
+        used += f" of {100 * check.victim.allowance[check.binding]:.4g} %"
     if not check.passes:
         text = f"{subject} fails: {objective} reaches {used}"
     elif check.is_tight:
@@ -82,7 +84,7 @@ def _figures(solution: Solution) -> list[Figure]:
             Figure("Short cut uses", 100 * float(short_cut.allowance_used.max()), "%"),
         ]
     if solution.overlay:
-        figures.append(Figure("Breaches", len(solution.overlay.breaches), format="d"))
+        figures.append(Figure("Measured breaches", len(solution.overlay.breaches), format="d"))
     return figures
 
 

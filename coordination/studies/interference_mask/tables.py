@@ -16,7 +16,7 @@ _SERIES_BELOW_TARGET_DB = 10.0
 
 
 def tables(solution: Solution, settings: InterferenceMaskSettings) -> list[Table]:
-    found = [_objectives_table(solution.check)]
+    found = [_objectives_table(solution.check, settings)]
     if settings.task != "check_measured":
         found.insert(0, _mask_table(solution, settings))
     if solution.overlay and solution.overlay.breaches:
@@ -65,7 +65,7 @@ def _series_levels_db(settings: InterferenceMaskSettings) -> Floats:
     return np.unique([lowest_db, *even_db, *target_db, high_db])
 
 
-def _objectives_table(check: Check) -> Table:
+def _objectives_table(check: Check, settings: InterferenceMaskSettings) -> Table:
     victim = check.victim
     verdicts = [
         "Not met" if used > 1 else "Met, binds" if used >= TIGHT_FROM else "Met"
@@ -82,6 +82,11 @@ def _objectives_table(check: Check) -> Table:
         Column("Allowance left", 100 * (1 - check.allowance_used), "%", is_margin=True),
         Column("Verdict", verdicts),
     ]
+    if settings.objective_times == "availability":
+        columns.insert(-2, Column("Availability", 100 * (1 - check.probability), "%", ".4f"))
+    if settings.objective_levels != "degradation":
+        label = "Required Eb/N0" if settings.objective_levels == "ebn0" else "Required C/N"
+        columns.insert(1, Column(label, [row.level_db for row in settings.objectives], "dB"))
     return Table("Objectives", columns, explain=lambda row: _terms_table(check, row))
 
 
@@ -100,6 +105,7 @@ def _terms_table(check: Check, index: int) -> Table:
 
 def _breaches_table(found: list[Breach]) -> Table:
     headings = [
+        ("Breach", "", "d"),
         ("From", "dB", ".2f"),
         ("To", "dB", ".2f"),
         ("Worst at", "dB", ".2f"),
@@ -108,12 +114,13 @@ def _breaches_table(found: list[Breach]) -> Table:
     ]
     rows = [
         (
+            number,
             breach.from_db,
             breach.to_db,
             breach.worst_level_db,
             100 * breach.measured_probability,
             100 * breach.allowed_probability,
         )
-        for breach in found
+        for number, breach in enumerate(found, 1)
     ]
     return table_of_rows("Breaches", headings, rows)

@@ -16,11 +16,12 @@ from coordination.project.settings.interference_mask import (
     LevelRow,
 )
 from coordination.studies.interference_mask.solution import Solution
-from coordination.studies.result import Axis, Bars, Curve, Limit, Marker, Plot, View
+from coordination.studies.result import Axis, Band, Bars, Curve, Limit, Marker, Plot, View
 from coordination.units import Floats, from_db, to_db
 
 _MOST_CORNERS = 600
 _LEVEL_STEP_DB = 0.1
+_INSIDE_DB = 1e-5
 _LEVEL_AXIS = Axis("i/N", "dB")
 
 
@@ -59,15 +60,35 @@ def _mask_plot(solution: Solution, settings: InterferenceMaskSettings) -> Plot:
     curves = [_down_to(foot, curve) for curve in curves]
     if isinstance(law, Staircase) and settings.task != "check_measured":
         curves.append(_handles(law, settings, foot))
-    if overlay and overlay.breaches:
-        levels_db = [breach.worst_level_db for breach in overlay.breaches]
-        measured = [100 * breach.measured_probability for breach in overlay.breaches]
-        curves.append(Curve("Breach", levels_db, measured, "crosses", colour=5))
+    bands, markers, limits = [], [], []
+    if overlay:
+        spans_db = [(max(each.from_db, low_db), each.to_db) for each in overlay.breaches]
+        bands = [
+            _breach_band(law, overlay.measured, start_db + _INSIDE_DB, end_db - _INSIDE_DB)
+            for start_db, end_db in spans_db
+            if end_db - start_db > 2 * _INSIDE_DB
+        ]
+        markers = [
+            Marker(f"Breach {number}", each.worst_level_db, 100 * each.measured_probability)
+            for number, each in enumerate(overlay.breaches, 1)
+        ]
+    if settings.task != "check_measured" and 0 < law.v_max < np.inf:
+        # The top point is drawn at the foot of the axis, but stands for no time at all.
+        limits = [Limit("Never above", "x", float(to_db(law.v_max)))]
     return Plot(
         "Mask",
         Axis("i/N", "dB", limits=(low_db, high_db)),
         Axis("Time exceeded", "%", log=True, limits=(foot / 1.5, 200)),
         curves,
+        bands,
+        limits,
+        markers,
+    )
+
+
+def _breach_band(mask: Law, measured: Staircase, *span_db: float) -> Band:
+    return Band(
+        "Breach", _exceedance_trace(measured, *span_db), _exceedance_trace(mask, *span_db), 4
     )
 
 
@@ -142,9 +163,10 @@ def _density_plot(law: Law) -> Plot:
         top = max(density.max(), 1)
         # Terms that the solver left at its tolerance would only stretch the axis.
         foot = max(min(law.v_max_probability or 1, 1e-3) / 100, 1e-13)
+        label = f"Impulses, of probability {impulses[0]:.4g} and {impulses[1]:.4g}"
         curves = [
             Curve("Density, per unit of i/N", levels, np.maximum(density, foot), colour=0),
-            Curve("Impulses, as probability", [law.v_min, law.v_max], impulses, "impulses", 1),
+            Curve(label, [law.v_min, law.v_max], impulses, "impulses", 1),
         ]
         axis = Axis("Density or probability", log=True, limits=(foot, 3 * top))
         return Plot("Density", Axis("i/N, as a ratio"), axis, curves)
@@ -186,7 +208,10 @@ def _allowance_bars(check: Check) -> Bars:
     return Bars(
         "Allowance used",
         Axis("Share of the time allowance", "%"),
-        [f"{number}: {objective}" for number, objective in enumerate(victim.objectives, 1)],
+        [
+            f"{index + 1}: {z_db:.4g} dB for {100 * victim.allowance[index]:.4g} %"
+            for index, z_db in enumerate(victim.max_degradation_db)
+        ],
         [("Fade", by_fade.tolist()), ("Interference", by_interference.tolist())],
         [Limit("Allowance", "x", 100)],
     )
