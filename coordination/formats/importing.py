@@ -1,20 +1,21 @@
 """Recognises a file by its content and hands it to its reader."""
 
-import importlib
-import importlib.util
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any, Protocol, cast
+from typing import Any, Protocol
 
 from coordination.errors import InputError
+from coordination.formats import footprints, lists, nsma, sns
 from coordination.formats.reading import Proposal, Reading
 from coordination.formats.source import Source
 from coordination.progress import Progress, no_progress
 from coordination.project import Project
+from coordination.project.settings import settings_type
 
-# In the order in which they are asked; lists come last, as they take any table.
-_READERS = ("sns", "footprints", "measured", "lists")
+_LAYOUT_OPTIONS = ("sheet", "kind", "records_in", "heading_row", "separator")
+_FIRST_STUDIES = ("carrier_pairs", "coordination_triggers")
 _KNOWN = "GXT, KML, KMZ, GeoJSON, SNS databases (.mdb), NSMA, CSV and XLSX"
 
 
@@ -24,6 +25,10 @@ class Reader(Protocol):
     def recognises(self, source: Source) -> bool: ...
 
     def read(self, reading: Reading) -> Proposal: ...
+
+
+# In the order in which they are asked; lists come last, as they take any table.
+_READERS: list[Reader] = [sns, footprints, nsma, lists]
 
 
 def import_file(
@@ -81,7 +86,9 @@ def sources_in(path: str | os.PathLike[str]) -> tuple[list[Source], list[str]]:
     except InputError as error:
         raise refusal(os.fspath(path), error) from error
     left_out = [each.name for each in members if each not in readable]
-    return readable, [f"{name} in the archive is in no known format." for name in left_out]
+    return in_working_order(readable), [
+        f"{name} in the archive is in no known format." for name in left_out
+    ]
 
 
 def _is_readable_member(member: Source) -> bool:
@@ -92,12 +99,26 @@ def _is_readable_member(member: Source) -> bool:
 
 
 def _reader_of(source: Source) -> Reader | None:
-    for name in _READERS:
-        if importlib.util.find_spec(f"{__package__}.{name}"):
-            reader = cast(Reader, importlib.import_module(f"{__package__}.{name}"))
-            if hasattr(reader, "recognises") and reader.recognises(source):
-                return reader
-    return None
+    return next((reader for reader in _READERS if reader.recognises(source)), None)
+
+
+def in_working_order(sources: Sequence[Source]) -> list[Source]:
+    """Filings, then the contours of their beams, then the lists that name those beams."""
+
+    def rank(source: Source) -> int:
+        with suppress(InputError):
+            if reader := _reader_of(source):
+                return _READERS.index(reader)
+        return len(_READERS)
+
+    return sorted(sources, key=rank)
+
+
+def with_option(given: Mapping[str, Any], name: str, value: Any) -> dict[str, Any]:
+    """Options with one more. Another layout of a table voids what was said of its columns."""
+    if name in _LAYOUT_OPTIONS:
+        given = {key: each for key, each in given.items() if key in (*_LAYOUT_OPTIONS, "encoding")}
+    return {**given, name: value}
 
 
 def propose(
@@ -105,15 +126,25 @@ def propose(
     project: Project | None = None,
     options: Mapping[str, Any] | None = None,
     progress: Progress = no_progress,
+    *,
+    previewing: bool = False,
 ) -> Proposal:
     """A preview. Bad input comes back as its `problem`, beside whatever was read up to there."""
-    reading = Reading(source, project or Project(), options or {}, progress)
+    reading = Reading(source, project or Project(), options or {}, progress, previewing)
     try:
         if not source.size:
             raise InputError("it is empty")
         reader = _reader_of(source)
         if reader is None:
             raise InputError(f"it is in none of the formats that Offaxis reads: {_KNOWN}")
-        return reader.read(reading)
+        return _with_first_studies(reader.read(reading))
     except InputError as error:
         return reading.propose(reading.project, "Nothing can be imported yet.", str(error))
+
+
+def _with_first_studies(proposal: Proposal) -> Proposal:
+    project = proposal.project
+    if proposal.problem or project.studies or not any(each.links for each in project.networks):
+        return proposal
+    studies = tuple(each(name=each.title) for each in map(settings_type, _FIRST_STUDIES))
+    return replace(proposal, project=project.model_copy(update={"studies": studies}))

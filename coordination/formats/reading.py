@@ -50,6 +50,8 @@ class Reading:
     given: Mapping[str, Any]
     """The options that the user set, as values or as typed text."""
     progress: Progress
+    previewing: bool = False
+    """Whether the user will look before taking it, so that slow work can wait for a choice."""
     options: Model | None = None
     guesses: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
@@ -73,8 +75,7 @@ class Reading:
             return value
         try:
             if spec.editor == "choices":
-                one = Spec("choice", spec.label, options=spec.options)
-                return tuple(parse_field(part, one) for part in value.split(";") if part.strip())
+                return _chosen(value, spec)
             if spec.editor in ("rows", "group", "items"):
                 raise InputError("cannot be given as text")
             return parse_field(value, spec)
@@ -103,6 +104,19 @@ class Reading:
             tuple(self.views),
             problem,
         )
+
+
+def _chosen(typed: str, spec: Spec) -> tuple[str, ...]:
+    """Keys or titles with semicolons between them. There may be thousands to choose from."""
+    offered = spec.labelled_options()
+    keys = {word.casefold(): key for key, title in offered.items() for word in (title, key)}
+    keys |= {key: key for key in offered}
+    words = [word.strip() for word in typed.split(";") if word.strip()]
+    for word in words:
+        if word.casefold() not in keys:
+            known = ", ".join(list(offered.values())[:12]) + ", …" * (len(offered) > 12)
+            raise InputError(f"must name some of {known}; not “{word[:60]}”")
+    return tuple(keys.get(word) or keys[word.casefold()] for word in words)
 
 
 def build(model_type: type[Built], place: str, /, **fields: Any) -> Built:

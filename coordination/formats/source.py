@@ -34,6 +34,7 @@ class Source:
     def __init__(self, name: str, size: int, opener: Opener, path: Path | None = None) -> None:
         self.name = name
         self.size = size
+        self.packed_size = size
         self.path = path
         """Where the bytes lie on disk as they are, if they do."""
         self._opener = opener
@@ -114,11 +115,13 @@ class Source:
             entries = archive.infolist()
         if len(entries) > MAX_ARCHIVE_MEMBERS:
             raise InputError(f"the archive holds more than {MAX_ARCHIVE_MEMBERS:,} files")
-        return [
-            Source(entry.filename, entry.file_size, partial(self._member, entry))
-            for entry in entries
-            if entry.file_size and not entry.filename.startswith("__MACOSX/")
-        ]
+        members = []
+        for entry in entries:
+            if entry.file_size and not entry.filename.startswith("__MACOSX/"):
+                member = Source(entry.filename, entry.file_size, partial(self._member, entry))
+                member.packed_size = min(entry.compress_size, self.size)
+                members.append(member)
+        return members
 
     @contextmanager
     def _archive(self) -> Iterator[zipfile.ZipFile]:

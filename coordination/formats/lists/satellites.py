@@ -1,0 +1,108 @@
+"""A list of satellites or filed networks, by name or by NORAD number."""
+
+import re
+from typing import Any
+
+from coordination.errors import InputError
+from coordination.formats.lists.draft import Parts
+from coordination.formats.lists.options import SatelliteOptions
+from coordination.formats.lists.records import Record, Records
+from coordination.formats.previews import satellites_table
+from coordination.formats.reading import Reading, build, clean_name, rebuild
+from coordination.formats.stock import Names
+from coordination.project import Network, Project
+from coordination.project.editing import replaced
+from coordination.project.model import MAX_NETWORKS
+from coordination.studies.wording import counted
+
+_NUMBERS = {
+    "longitude": "longitude_deg",
+    "station_keeping": "station_keeping_deg",
+    "inclination": "inclination_deg",
+}
+_NUMBERED = re.compile(r"NORAD ([0-9]+)")
+
+
+def import_satellites(
+    reading: Reading, project: Project, records: Records, options: SatelliteOptions
+) -> tuple[Project, str]:
+    if "name" not in records and "norad" not in records:
+        raise InputError("no column is known to hold the satellites' names")
+    if "longitude" not in records:
+        return _named_from_catalogue(reading, project, records)
+    networks, remarks = Parts(project.networks), records.remarks
+
+    def read(record: Record) -> None:
+        name = record.text("name") or (record.text("norad") and f"NORAD {record.text('norad')}")
+        if not name:
+            remarks.guess("A satellite with no name is called Unnamed", record.place)
+        name = clean_name(name)
+        if record.text("orbit_class").upper() not in ("", "GEO", "GSO"):
+            return remarks.skip("Not geostationary", name)
+        longitude_deg = record.number("longitude")
+        if longitude_deg is None:
+            return remarks.skip("No longitude", f"{name} ({record.place})")
+        if not options.in_arc(longitude_deg):
+            return remarks.skip("Outside the arc", name)
+        fields, old = _stated_fields(record), networks.find(name)
+        if old and options.existing == "update" and old.name not in networks.touched:
+            networks.put(rebuild(old, "", **{**fields, "notes": old.notes or fields["notes"]}))
+            moved = f" from {old.longitude_deg:g}° E" * (old.longitude_deg != longitude_deg)
+            return remarks.guess("Updated, as the project has this network", old.name + moved)
+        if (added := networks.add(build(Network, "", **fields), name)).name != name:
+            remarks.guess("Renamed, as the name is taken", added.name)
+
+    if len(records.layout.entries) > MAX_NETWORKS and options.arc_deg is None:
+        raise InputError(f"a project holds at most {MAX_NETWORKS:,} networks; choose an arc")
+    records.read_each(read)
+    if not networks.touched:
+        raise InputError("no satellite is left to import")
+    for key, words in ("station_keeping", "station-keeping tolerance"), ("inclination",) * 2:
+        if key not in records:
+            remarks.guess(f"No {words} is given, so a new network has 0°")
+    if not project.networks:
+        remarks.guess(f"{next(iter(networks))} comes first, so studies take it as our network")
+    reading.tables.append(satellites_table(networks[name] for name in networks.touched))
+    summary = f"Imports {counted(len(networks.touched), 'satellite')}."
+    return rebuild(project, "", networks=tuple(networks.values())), summary
+
+
+def _stated_fields(record: Record) -> dict[str, Any]:
+    fields: dict[str, Any] = {name: record.number(key) for key, name in _NUMBERS.items()}
+    fields["protection_date"] = record.date("protection_date") or None
+    norad = record.text("norad") and f"NORAD {record.text('norad')}"
+    fields["notes"] = ", ".join(
+        filter(None, [norad, *map(record.text, ("administration", "notes"))])
+    )
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _named_from_catalogue(
+    reading: Reading, project: Project, records: Records
+) -> tuple[Project, str]:
+    """A catalogue has no longitudes, but names the networks that are known only by number."""
+    if "name" not in records or "norad" not in records:
+        raise InputError("no column is known to hold the satellites' longitudes")
+    catalogue: dict[str, str] = {}
+
+    def read(record: Record) -> None:
+        catalogue[record.text("norad").lstrip("0")] = record.text("name")
+
+    records.read_each(read)
+    names, renamed = Names(each.name for each in project.networks), []
+    for position, network in enumerate(project.networks):
+        number = _NUMBERED.fullmatch(network.name)
+        if number and (name := catalogue.pop(number[1].lstrip("0"), "")):
+            renamed.append(network.changed(name=names.claim(name)))
+            project = replaced(project, ("networks", position), renamed[-1])
+        elif number:
+            records.remarks.skip("Not in the catalogue", network.name)
+    if not renamed:
+        raise InputError(
+            f"it names {counted(len(catalogue), 'satellite')} but gives no longitudes. Import a "
+            "list of longitudes by NORAD number first, and this catalogue will name them"
+        )
+    for name in catalogue.values():
+        records.remarks.skip("The project has no network by this one's number", clean_name(name))
+    reading.tables.append(satellites_table(renamed))
+    return project, f"Names {counted(len(renamed), 'satellite')} by NORAD number."

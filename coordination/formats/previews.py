@@ -1,0 +1,88 @@
+"""Tables that show what an import made of a file."""
+
+from collections.abc import Iterable, Sequence
+
+from coordination.interference.emission import parse_emission
+from coordination.project import Link, Network, Station
+from coordination.studies.result import Cell, Table, table_of_rows
+
+_HOP_COLUMNS = [
+    ("frequency", "MHz", ".10g", "frequency_mhz"),
+    ("power", "dBW", ".2f", "power_dbw"),
+    ("station", "", "", "station"),
+    ("beam", "", "", "beam"),
+]
+
+
+def carriers_table(networks: Iterable[tuple[str, Sequence[Link]]]) -> Table:
+    widths_mhz: dict[str, float] = {}
+    rows: list[list[Cell]] = []
+    for name, links in networks:
+        for link in links:
+            if link.emission not in widths_mhz:
+                widths_mhz[link.emission] = parse_emission(link.emission).bandwidth_mhz
+            row: list[Cell] = [name, link.name, link.bandwidth_mhz or widths_mhz[link.emission]]
+            for hop, absent_in in (link.uplink, "downlink"), (link.downlink, "uplink"):
+                row += [
+                    None if link.path == absent_in else getattr(hop, c[3]) for c in _HOP_COLUMNS
+                ]
+            rows.append([*row, link.cn_objective_db])
+    headings = [
+        ("Network", "", ""),
+        ("Carrier", "", ""),
+        ("Bandwidth", "MHz", "g"),
+        *((f"{way} {c[0]}", c[1], c[2]) for way in ("Up", "Down") for c in _HOP_COLUMNS),
+        ("C/N objective", "dB", ".1f"),
+    ]
+    return table_of_rows("Carriers", headings, rows)
+
+
+def stations_table(networks: Iterable[tuple[str, Sequence[Station]]]) -> Table:
+    headings = [
+        ("Network", "", ""),
+        ("Station", "", ""),
+        ("Latitude", "°N", ".3f"),
+        ("Longitude", "°E", ".3f"),
+        ("Diameter", "m", "g"),
+        ("Peak gain", "dBi", ".1f"),
+        ("Noise temperature", "K", ".0f"),
+        ("Pattern", "", ""),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            name,
+            each.name,
+            each.latitude_deg,
+            each.longitude_deg,
+            each.diameter_m if each.size_by == "diameter" else None,
+            each.peak_gain_dbi if each.size_by == "gain" else None,
+            each.noise_temperature_k,
+            each.pattern,
+        ]
+        for name, stations in networks
+        for each in stations
+    ]
+    return table_of_rows("Stations", headings, rows)
+
+
+def satellites_table(networks: Iterable[Network]) -> Table:
+    headings = [
+        ("Network", "", ""),
+        ("Longitude", "°E", "g"),
+        ("Station keeping ±", "°", "g"),
+        ("Inclination", "°", "g"),
+        ("Date of protection", "", ""),
+        ("Notes", "", ""),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            each.name,
+            each.longitude_deg,
+            each.station_keeping_deg,
+            each.inclination_deg,
+            each.protection_date or None,
+            " ".join(each.notes.split())[:200],
+        ]
+        for each in networks
+    ]
+    return table_of_rows("Satellites", headings, rows)

@@ -1,0 +1,60 @@
+"""Names and patterns for what an import adds to a project."""
+
+from collections.abc import Iterable
+from typing import Any, Generic, TypeVar
+
+from coordination.formats.reading import clean_name
+from coordination.project import BeamPattern, GainPoint, GainTable, StationPattern
+from coordination.project.fields import MAX_NAME_LENGTH
+
+Pattern = TypeVar("Pattern", StationPattern, BeamPattern)
+
+SAME_EVERYWHERE = "Same gain everywhere"
+
+
+class Names:
+    """Hands out free names, as `reading.free_name` does, but quickly for many alike."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken = set(taken)
+        self._counts: dict[str, int] = {}
+
+    def claim(self, wanted: str) -> str:
+        name = wanted = clean_name(wanted)
+        while name in self._taken:
+            self._counts[wanted] = self._counts.get(wanted, 1) + 1
+            name = f"{wanted[: MAX_NAME_LENGTH - 10].strip()} ({self._counts[wanted]})"
+        self._taken.add(name)
+        return name
+
+
+class PatternStock(Generic[Pattern]):
+    """A project's patterns. One that is there under any name is used again."""
+
+    def __init__(self, patterns: Iterable[Pattern]) -> None:
+        self.by_name: dict[str, Pattern] = {each.name: each for each in patterns}
+        self._names = Names(self.by_name)
+        self._by_value: dict[Pattern, str] = {
+            _nameless(each): each.name for each in reversed(self.by_name.values())
+        }
+
+    def name_of(self, pattern: Pattern) -> str:
+        key = _nameless(pattern)
+        if key not in self._by_value:
+            name = self._by_value[key] = self._names.claim(pattern.name)
+            self.by_name[name] = pattern.changed(name=name)
+        return self._by_value[key]
+
+    @property
+    def patterns(self) -> tuple[Pattern, ...]:
+        return tuple(self.by_name.values())
+
+
+def _nameless(pattern: Pattern) -> Pattern:
+    return pattern.model_copy(update={"name": ""})
+
+
+def same_everywhere(pattern_type: type[Pattern]) -> Pattern:
+    """For an antenna of which only the peak gain is known."""
+    points: Any = (GainPoint(off_axis_deg=0), GainPoint(off_axis_deg=180))
+    return pattern_type(name=SAME_EVERYWHERE, shape="table", table=GainTable(points=points))
