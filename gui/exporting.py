@@ -238,7 +238,6 @@ class ReportDialog(QDialog):
         for suffix, text in (".pdf", "Save as &PDF…"), (".html", "Save as &HTML…"):
             self.buttons[suffix] = buttons.addButton(text, QDialogButtonBox.ButtonRole.ActionRole)
             self.buttons[suffix].clicked.connect(partial(self._choose, suffix))
-        self.buttons[".pdf"].setDefault(True)
         layout = QVBoxLayout(self)
         for widget in (
             messages.plain_label(
@@ -250,6 +249,7 @@ class ReportDialog(QDialog):
             buttons,
         ):
             layout.addWidget(widget)
+        self.buttons[".pdf"].setDefault(True)
 
     def _choose(self, suffix: str) -> None:
         self.form.commit()

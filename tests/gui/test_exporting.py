@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QProgressDialog
 
 from coordination.formats import table_export
@@ -132,7 +133,7 @@ def test_the_report_is_of_the_project_as_it_stands(app, folder, monkeypatch):
     def first_study_only(dialog):
         for row in range(1, dialog.studies.count()):
             dialog.studies.item(row).setCheckState(Qt.CheckState.Unchecked)
-        dialog.buttons[".pdf"].click()
+        QTest.keyClick(dialog, Qt.Key.Key_Return)
 
     app.document.edit(POWER, -7.0)
     report(app, monkeypatch, first_study_only)

@@ -41,6 +41,9 @@ def draw_matrix(figure: Figure, matrix: Matrix) -> None:
         edgecolors="white" if numbered else "none",
         linewidth=0.5,
     )
+    # Clear of the frame, which would hide the outer rows of a large matrix.
+    axes.use_sticky_edges = numbered
+    axes.margins(0.015)
     axes.invert_yaxis()
     places, labels, note = _named(matrix.row_labels, _MAX_NAMED[0])
     axes.set_yticks(places, labels, fontsize=7)

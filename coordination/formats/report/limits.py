@@ -4,12 +4,12 @@ from coordination.project.fields import Model, integer
 
 
 class ReportLimits(Model):
-    rows: int = integer("Rows of a table", 200, 1, 10_000, help="The report says what it cuts.")
+    rows: int = integer("Rows per table", 200, 1, 10_000, help="The report says what it cuts.")
     budgets: int = integer(
-        "Link budgets of a table", 20, 1, 1000, help="For the worst row, then the failing ones."
+        "Budgets per table", 20, 1, 1000, help="For the worst row, then the failing ones."
     )
     items: int = integer(
-        "Items of a list of inputs",
+        "Inputs per list",
         40,
         1,
         10_000,
