@@ -85,8 +85,8 @@ class GroundBeam(ABC):
         return [(0.0, self.aim)]
 
     @property
-    def summits(self) -> Sites | None:
-        """Where the gain has local maxima that a search about the aim point would miss."""
+    def turning_points(self) -> Sites | None:
+        """Where the gain has local maxima and minima that a coarse search would miss."""
         return None
 
     def beyond_contours(self, sites: Sites, bound: Bound = "nominal") -> Flags:

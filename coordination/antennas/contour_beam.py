@@ -20,7 +20,8 @@ from coordination.units import Flags, Floats
 
 _CHUNK = 16_384  # Sites at a time, so that the work stays in the processor's cache.
 _STEERING_AIMS = 300
-_MOST_SUMMITS = 200
+_MOST_EXTREMES = 100
+_PICK: dict[Bound, np.ufunc] = {"highest": np.maximum, "lowest": np.minimum}
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,8 +172,8 @@ class ContourBeam(GroundBeam):
         return self.pattern.outline.buffer(-tan(radians(self.pointing_error_deg)))
 
     @cached_property
-    def summits(self) -> Sites:
-        return self._ground(self._extremes("highest")[0][:_MOST_SUMMITS])
+    def turning_points(self) -> Sites:
+        return self._ground(np.vstack([self._extremes(b)[0][:_MOST_EXTREMES] for b in _PICK]))
 
     def _ground(self, offsets: Floats) -> Sites:
         return ground_of_view(self.orbit, projected(self._to_view, offsets).T)
@@ -189,6 +190,3 @@ class ContourBeam(GroundBeam):
             self.pattern.region(below_peak_db), lambda points: projected(self._to_view, points)
         )
         return shapely.MultiPolygon(polygons_of(shapely.make_valid(region) & disc()))
-
-
-_PICK: dict[Bound, np.ufunc] = {"highest": np.maximum, "lowest": np.minimum}

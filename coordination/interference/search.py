@@ -27,17 +27,23 @@ def search_sites(leg: Leg, beams: Iterable[GroundBeam]) -> Sites:
     if leg.area is None:
         return site_at(leg.place)
     finest_deg = leg.area.grid_step_deg * _VIEW_PER_GROUND_DEG * _STEPS_PER_BEAMWIDTH
-    narrow = [
-        beam for beam in dict.fromkeys([leg.beam, *beams]) if beam.beamwidths_deg[1] < finest_deg
-    ]
+    every = dict.fromkeys([leg.beam, *beams])
+    narrow = [beam for beam in every if beam.beamwidths_deg[1] < finest_deg]
+    shaped = [beam for beam in every if beam.turning_points is not None]
     own_deg = leg.beam.orbit.longitude_deg
-    narrow.sort(key=lambda beam: abs(float(wrap_deg(beam.orbit.longitude_deg - own_deg))))
-    return _cover(leg.area, leg.place.height_m, tuple(narrow))
+    for chosen in narrow, shaped:
+        chosen.sort(key=lambda beam: abs(float(wrap_deg(beam.orbit.longitude_deg - own_deg))))
+    return _cover(leg.area, leg.place.height_m, tuple(narrow), tuple(shaped[:_MAX_FINE_PATCHES]))
 
 
 @lru_cache(maxsize=64)
-def _cover(area: "Area", height_m: float, narrow: tuple[GroundBeam, ...]) -> Sites:
+def _cover(
+    area: "Area", height_m: float, narrow: tuple[GroundBeam, ...], shaped: tuple[GroundBeam, ...]
+) -> Sites:
     points = [area.covering_points_deg]
+    points += [
+        area.nearest_points_deg(beam.turning_points) for beam in shaped if beam.turning_points
+    ]
     near = [beam for beam in narrow if _reaches(area, beam)]
     for rank, beam in enumerate(near):
         points.append(_patch_deg(area, beam, _PATCH_STEPS if rank < _MAX_FINE_PATCHES else 2))

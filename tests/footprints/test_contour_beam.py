@@ -102,7 +102,7 @@ def test_holes_side_lobes_and_second_boresights(two_lobes):
     assert -20 < hollow < -10
     assert (side, between) == pytest.approx((-7, -20), abs=0.01)
     assert sorted(len(part.interiors) for part in beam.footprint(10).geoms) == [0, 1]
-    assert np.abs(beam.summits.longitude_deg - ground(-70, 5, 0)[0, 0]).min() < 0.01
+    assert np.abs(beam.turning_points.longitude_deg - ground(-70, 5, 0)[0, 0]).min() < 0.01
 
 
 def test_a_lobe_that_skips_the_levels_of_another_has_no_step():

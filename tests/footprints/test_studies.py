@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from coordination.formats import import_file
+from coordination.formats import import_file, import_text
 from coordination.formats.footprints import export_contours
 from coordination.interference.held_gain import HELD_BASIS
 from coordination.project import Hop, Link, Project, ServiceArea, Station, StationPattern
@@ -11,7 +11,7 @@ from coordination.project.settings.aggregate_statistics import AggregateStatisti
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
 from coordination.project.settings.coordination_triggers import CoordinationTriggersSettings
 from coordination.studies import linked, run_study
-from tests.footprints.drawings import formula_project
+from tests.footprints.drawings import circle, formula_project, ground, gxt, gxt_diagram
 
 STUDIES = [CarrierPairsSettings(), CoordinationTriggersSettings(), AggregateStatisticsSettings()]
 
@@ -111,3 +111,36 @@ def test_a_moved_satellite_is_noted(tmp_path):
     for each, count in (project, 0), (moved, 1):
         warnings = run_study(each, CarrierPairsSettings()).warnings
         assert sum("drawn for another longitude" in warning for warning in warnings) == count
+
+
+def test_the_worst_site_of_a_wide_area_is_found_on_a_small_side_lobe():
+    side_lobe = {"east_deg": -3.1, "north_deg": 2.3}
+    contours = [(-6, circle(-68, 1, north_deg=-7)), (-6, circle(-68, 0.1, **side_lobe))]
+    contours += [(-25, circle(-68, 1.5, north_deg=-7)), (-25, circle(-68, 0.2, **side_lobe))]
+    summit = ground(-68, *side_lobe.values())[0]
+    text = gxt(
+        gxt_diagram(contours, [(0, ground(-68, 0, -7)[0]), (-1, summit)], beam="Spot"),
+        longitude_deg=-68,
+        name="Theirs",
+    )
+    ours, theirs = (
+        project := import_text(text, two_networks((-68, -45), roaming=True)).project
+    ).networks
+    area = ServiceArea(name="Zone", south_deg=-10, north_deg=50, west_deg=-120, east_deg=-20)
+    ours = ours.changed(
+        areas=[area], beams=[ours.beams[0].changed(beamwidth_deg=20.0, minor_beamwidth_deg=None)]
+    )
+    pairs = run_study(project.changed(networks=[ours, theirs]), CarrierPairsSettings()).table(
+        "Pairs"
+    )
+    budget = pairs.explain(list(pairs.column("Victim")).index("Ours ▸ Link"))
+    terms = dict(
+        zip(
+            zip(budget.column("Part"), budget.column("Term"), strict=True),
+            budget.column("Value"),
+            strict=True,
+        )
+    )
+    assert terms["Downlink, interfering", "+ Satellite gain"] == pytest.approx(
+        theirs.beams[0].peak_gain_dbi - 1, abs=0.02
+    )

@@ -36,17 +36,26 @@ _BEAM_HEADINGS = [
 ]
 
 
+def directions_of(network: Network, beam: str) -> set[str]:
+    """R if links use the beam to receive, and E if they use it to emit."""
+    return {
+        letter
+        for link in network.links
+        for letter, hop, unused in (("R", link.uplink, "downlink"), ("E", link.downlink, "uplink"))
+        if link.path != unused and hop.beam == beam
+    }
+
+
 def beam_to_fill(network: Network | None, name: str, diagram: Diagram) -> Beam | None:
-    """The network's beam that a diagram describes, unless links use it the other way."""
+    """The network's beam that a diagram describes, unless links use it only the other way."""
     if network is None:
         return None
     beams = {beam.name.casefold(): beam for beam in network.beams}
     beam = beams.get(f"{name} ({diagram.direction})".casefold()) or beams.get(name.casefold())
     if beam is None or not diagram.direction:
         return beam
-    other_way, without_it = ("uplink", "downlink")[:: 1 if diagram.direction == "E" else -1]
-    users = (link for link in network.links if link.path != without_it)
-    return None if any(getattr(link, other_way).beam == beam.name for link in users) else beam
+    used = directions_of(network, beam.name)
+    return beam if not used or diagram.direction in used else None
 
 
 class Additions:
@@ -115,7 +124,8 @@ class Additions:
         elif diagram.direction == "R" and old is None:
             notes.append(f"the noise temperature is the default, {Beam().noise_temperature_k:g} K")
         if old is not None:
-            notes.append("the contours replace its present shape (option replace_beam)")
+            both = ", on uplinks and downlinks" * (len(directions_of(self._network, name)) > 1)
+            notes.append(f"the contours replace its present shape{both} (option replace_beam)")
         notes += [f"{_REPAIRS[fault]}: {count:,}" for fault, count in pattern.repairs.items()]
         self._beams[name] = beam = rebuild(old or Beam(name=name), f"beam “{name}”", **changes)
         self._reading.guesses += [f"Beam “{name}”: {note}." for note in notes]

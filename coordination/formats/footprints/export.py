@@ -12,6 +12,7 @@ import shapely
 from coordination.antennas.beams import GroundBeam, ground_of_region
 from coordination.antennas.contour_regions import disc_radius
 from coordination.errors import InputError, require_range
+from coordination.formats.footprints.additions import directions_of
 from coordination.geometry.shapes import Shape, polygons_of
 from coordination.geometry.view import ground_of_view
 from coordination.project import Network, Project
@@ -75,9 +76,8 @@ def _lines_in_view(region: Shape) -> list[Floats]:
 
 
 def _is_receiving(network: Network, beam: str) -> bool:
-    up = any(link.uplink.beam == beam for link in network.links if link.path != "downlink")
-    down = any(link.downlink.beam == beam for link in network.links if link.path != "uplink")
-    return not down and (up or beam.endswith(" (R)"))
+    used = directions_of(network, beam)
+    return used == {"R"} or (not used and beam.endswith(" (R)"))
 
 
 def _gxt(network: Network, name: str, beam: GroundBeam, regions: dict[float, Shape]) -> str:

@@ -176,7 +176,7 @@ def _elevation_deg(mark: Contour, orbit: Orbit) -> float:
 
 
 def _middle_deg(lines: list[Contour], orbit: Orbit) -> Floats:
-    """The point that lies deepest inside the top contour, as longitude and latitude."""
+    """Longitude and latitude of the top contour's centroid, moved well inside it."""
     top_db = max(line.level_db for line in lines)
     top = [Line(top_db, *line.points_deg.T) for line in lines if line.level_db == top_db]
     found = regions_of(orbit, top, [])
@@ -184,10 +184,8 @@ def _middle_deg(lines: list[Contour], orbit: Orbit) -> Floats:
     if parts:
         largest = max(parts, key=lambda part: part.area)
         circle = shapely.maximum_inscribed_circle(largest, np.sqrt(largest.area) / 1000)
-        # Along the ridge of a long lobe many points are equally deep.
-        core = largest.buffer(-0.9 * circle.length)
-        middle = core.centroid if core.intersects(core.centroid) else shapely.get_point(circle, 0)
-        point = shapely.get_coordinates(middle)[0]
+        core = largest.buffer(-circle.length / 3)
+        point = shapely.get_coordinates(shapely.shortest_line(core, largest.centroid))[0]
     elif found.loose:
         point = found.loose[0][1].mean(axis=0)
     else:

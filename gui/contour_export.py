@@ -1,0 +1,130 @@
+"""File ▸ Export contours."""
+
+import re
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+from coordination.errors import InputError
+from coordination.progress import Cancelled, Progress
+from coordination.project import Project
+from coordination.project.contours import LOWEST_LEVEL_DB, MAX_LEVELS
+from coordination.project.fields import Model, Spec, numbers, reference
+from coordination.project.references import Path
+from gui import messages
+from gui.forms.form import StandaloneForm
+
+if TYPE_CHECKING:
+    from gui.window import MainWindow
+
+_FORMATS = {".gxt": "GXT", ".geojson": "GeoJSON"}
+
+
+class ContourChoice(Model):
+    network: str = reference("Network", "network")
+    beam: str = reference("Beam", "beam", within="network")
+    drops_db: tuple[float, ...] = numbers(
+        "Below the peak", "dB", (), 0, -LOWEST_LEVEL_DB, max_count=MAX_LEVELS
+    )
+
+
+def install(window: "MainWindow") -> None:
+    window.menus.add(window.menus.file, "Export a &beam's contours…", partial(_export, window))
+
+
+def _export(window: "MainWindow") -> None:
+    window.inspector.commit()
+    project = window.document.project
+    if not any(network.beams for network in project.networks):
+        return messages.tell(window, "The project has no beam yet. Add one with Edit ▸ Add.")
+    dialog = ContourDialog(window, project, window.document.selection)
+    dialog.exec()
+    suffix, chosen = dialog.suffix, dialog.choice
+    dialog.deleteLater()
+    if not suffix:
+        return None
+    stem = " ".join(re.sub(r"[^\w°,()-]", " ", f"{chosen.network} {chosen.beam}").split())
+    suggested = window.files.folder() / f"{stem[:80] or 'Contours'}{suffix}"
+    name_filter = f"{_FORMATS[suffix]} files (*{suffix})"
+    file = window.files.choose_file_to_write("Export contours", suffix, name_filter, suggested)
+    if file is None:
+        return None
+
+    def write(_: Progress) -> list[float]:
+        from coordination.formats.footprints import export_contours
+
+        return export_contours(project, chosen.network, chosen.beam, file, chosen.drops_db)
+
+    try:
+        written_db = window.run_task(f"Writing {file.name}", write)
+    except InputError as error:
+        return messages.tell(window, str(error))
+    except Cancelled:
+        return window.say("Cancelled")
+    window.say(f"Saved {file}: {_listed(written_db)} below the peak")
+    if left_out := sorted(set(chosen.drops_db) - set(written_db)):
+        reason = "no line on the Earth, or beyond the beam's last contour"
+        messages.tell(window, f"{file.name} is saved without {_listed(left_out)}: {reason}.")
+    return None
+
+
+def _listed(drops_db: list[float]) -> str:
+    return ", ".join(f"{drop_db:g}" for drop_db in drops_db) + " dB"
+
+
+class ContourDialog(QDialog):
+    """Starts from the selected beam, or else from the first of the selected network."""
+
+    def __init__(self, parent: QWidget, project: Project, selection: Path) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export contours")
+        self.suffix = ""
+        """Of the format chosen; empty if the dialog was cancelled."""
+        self._beams = {
+            network.name: [beam.name for beam in network.beams]
+            for network in project.networks
+            if network.beams
+        }
+        self.form = StandaloneForm(self._first_choice(project, selection), self._names)
+        self.form.changed.connect(self._follow_network)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons.rejected.connect(self.reject)
+        self.buttons = {}
+        for suffix, title in _FORMATS.items():
+            role = QDialogButtonBox.ButtonRole.ActionRole
+            self.buttons[suffix] = buttons.addButton(f"Save as {title}…", role)
+            self.buttons[suffix].clicked.connect(partial(self._choose, suffix))
+        hint = "With no levels given: an imported beam's own, or else 2, 4, 6, 10, 20 and 30 dB."
+        layout = QVBoxLayout(self)
+        for widget in self.form, messages.hint_label(hint), buttons:
+            layout.addWidget(widget)
+        self.buttons[".gxt"].setDefault(True)
+
+    @property
+    def choice(self) -> ContourChoice:
+        assert isinstance(self.form.model, ContourChoice)
+        return self.form.model
+
+    def _first_choice(self, project: Project, selection: Path) -> ContourChoice:
+        network, position = next(iter(self._beams)), 0
+        if len(selection) > 1 and selection[0] == "networks":
+            selected = project.networks[int(selection[1])]
+            network = selected.name if selected.beams else network
+            if len(selection) > 3 and selection[2] == "beams":
+                position = int(selection[3])
+        return ContourChoice(network=network, beam=self._beams[network][position])
+
+    def _names(self, spec: Spec, owner: Any) -> list[str]:
+        return list(self._beams) if spec.target == "network" else self._beams.get(owner.network, [])
+
+    def _follow_network(self) -> None:
+        beams = self._beams.get(self.choice.network, [])
+        if beams and self.choice.beam not in beams:
+            self.form.show_model(self.choice.changed(beam=beams[0]))
+
+    def _choose(self, suffix: str) -> None:
+        self.form.commit()
+        if not any(field.fault and field.fault.isVisible() for field in self.form.fields.values()):
+            self.suffix = suffix
+            self.accept()
