@@ -1,0 +1,71 @@
+"""Names any numeric input by what it is, such as "link.uplink.power_dbw", and not by where."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any, NamedTuple, get_args
+
+from coordination.project.areas import ServiceArea
+from coordination.project.beams import Beam
+from coordination.project.fields import Model, specs_of
+from coordination.project.network import Link, Network, Station
+from coordination.project.patterns import BeamPattern, StationPattern
+from coordination.project.rules import Rules
+from coordination.project.settings import settings_types
+
+OUR_LONGITUDE = "our_longitude"
+NUMERIC_EDITORS = ("number", "integer", "latitude", "longitude")
+NETWORK_PARTS = ("link", "station", "beam", "area")
+
+_OWNERS: dict[str, tuple[str, type[Model]]] = {
+    "network": ("Network", Network),
+    "link": ("Link", Link),
+    "station": ("Station", Station),
+    "beam": ("Beam", Beam),
+    "area": ("Service area", ServiceArea),
+    "station_pattern": ("Station pattern", StationPattern),
+    "beam_pattern": ("Beam pattern", BeamPattern),
+    "rules": ("Rules", Rules),
+}
+
+
+class NumericInput(NamedTuple):
+    label: str
+    owner: str
+    """A kind of item, "rules", or "study." and a kind of study."""
+    steps: tuple[str | None, ...]
+    """From the owner down; None stands for the row of a table or the place in a list."""
+
+
+def _inputs_of(model_type: type[Model], above: NumericInput) -> Iterator[NumericInput]:
+    for name, spec in specs_of(model_type).items():
+        here = NumericInput(f"{above.label} ▸ {spec.label}", above.owner, (*above.steps, name))
+        in_rows = here._replace(steps=(*here.steps, None))
+        annotation: Any = model_type.model_fields[name].annotation
+        if spec.editor in NUMERIC_EDITORS:
+            yield here
+        elif spec.editor == "numbers":
+            yield in_rows
+        elif spec.editor == "group":
+            yield from _inputs_of(annotation, here)
+        elif spec.editor == "rows":
+            yield from _inputs_of(get_args(annotation)[0], in_rows)
+
+
+@cache
+def numeric_inputs() -> Mapping[str, NumericInput]:
+    studies = {
+        f"study.{kind}": (each.title, each)
+        for each in settings_types()
+        if (kind := each.model_fields["kind"].default) != "sweep"
+    }
+    return {
+        ".".join([owner, *filter(None, found.steps)]): found
+        for owner, (label, model_type) in {**_OWNERS, **studies}.items()
+        for found in _inputs_of(model_type, NumericInput(label, owner, ()))
+    }
+
+
+@cache
+def input_options() -> Mapping[str, str]:
+    labels = {key: found.label for key, found in numeric_inputs().items()}
+    return {OUR_LONGITUDE: "Our longitude", **labels}

@@ -1,0 +1,276 @@
+"""The sentence, figures, plots and tables of Remedies."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from coordination.interference.carriers import Carrier
+from coordination.interference.pairs import Assessment
+from coordination.project.editing import label_at, spec_at, value_at
+from coordination.studies.dispute import Dispute
+from coordination.studies.remedies.levers import (
+    DENSITY_UNIT,
+    DOWNLINK_DENSITY,
+    RECEIVE_DISH,
+    SEPARATION,
+    UPLINK_DENSITY,
+    Family,
+)
+from coordination.studies.remedies.solving import Solution
+from coordination.studies.remedies.standing import Standing
+from coordination.studies.rendering import cell_text
+from coordination.studies.result import (
+    Axis,
+    Cell,
+    Column,
+    Curve,
+    Figure,
+    Limit,
+    Marker,
+    Plot,
+    RowAction,
+    Table,
+    table_of_rows,
+)
+from coordination.studies.wording import counted, decibels
+
+_ZERO_WITHIN_DB = 0.05
+_MOST_PAIRS_EXPLAINED = 200
+_HEADLINES = {
+    DOWNLINK_DENSITY: ("Largest density down", DENSITY_UNIT, ".2f"),
+    UPLINK_DENSITY: ("Largest density up", DENSITY_UNIT, ".2f"),
+    RECEIVE_DISH: ("Smallest receive dish", "m", ".3f"),
+    SEPARATION: ("Smallest separation", "°", ".3f"),
+}
+_PLOTS: dict[Family, tuple[str, Axis]] = {
+    "power": ("Power", Axis("Change of the interferer's power", "dB")),
+    "dish": ("Dish", Axis("Diameter", "m")),
+    "orbit": ("Separation", Axis("Separation", "°")),
+}
+
+
+class Basis(NamedTuple):
+    title: str
+    suffix: str
+    margin_db: float
+    solutions: list[Solution]
+
+
+def _shown(solution: Solution) -> float | None:
+    return None if solution.value is None else solution.value + solution.lever.offset
+
+
+def _changes(solution: Solution) -> bool:
+    return solution.value not in (None, solution.lever.present)
+
+
+def summary(dispute: Dispute, basis: Basis) -> str:
+    if basis.margin_db >= 0:
+        spare = decibels(basis.margin_db, 2)
+        return f"{dispute.label} clears by {spare}; the table gives how far each input may go."
+    failure = f"{dispute.label} fails by {decibels(-basis.margin_db, 2)}"
+    first_of_family: dict[Family, str] = {}
+    for each in basis.solutions:
+        if each.value is not None:
+            text = f"{each.lever.name.partition(', ')[0]} {each.lever.text(each.value)}"
+            first_of_family.setdefault(each.lever.family, text[0].lower() + text[1:])
+    if not first_of_family:
+        return f"{failure}, and no single remedy clears it."
+    return f"{failure}. Any one of these clears it: {'; '.join(first_of_family.values())}."
+
+
+def figures(bases: Sequence[Basis]) -> list[Figure]:
+    found = [Figure(f"Margin{basis.suffix}", basis.margin_db, "dB", "+.2f") for basis in bases]
+    for worst, *at_risk in zip(*(basis.solutions for basis in bases), strict=True):
+        if worst.lever.name in _HEADLINES:
+            label, unit, number_format = _HEADLINES[worst.lever.name]
+            notes = [f"{cell_text(_shown(each), number_format)} at the risk" for each in at_risk]
+            found.append(Figure(label, _shown(worst), unit, number_format, "".join(notes)))
+    return found
+
+
+def plots(bases: Sequence[Basis]) -> list[Plot]:
+    groups: dict[tuple[str, Axis], list[int]] = {}
+    for number, each in enumerate(bases[0].solutions):
+        key = ("Shift", Axis("Shift", "°")) if each.lever.is_shift else _PLOTS[each.lever.family]
+        groups.setdefault(key, []).append(number)
+    return [_plot(title, axis, bases, numbers) for (title, axis), numbers in groups.items()]
+
+
+def _plot(title: str, axis: Axis, bases: Sequence[Basis], numbers: Sequence[int]) -> Plot:
+    curves: list[Curve] = []
+    markers: list[Marker] = []
+    for colour, number in enumerate(numbers):
+        for basis in bases:
+            each = basis.solutions[number]
+            values, margins_db = each.trials.curve()
+            label = each.lever.name + basis.suffix
+            finite_db = np.where(np.isfinite(margins_db), margins_db, np.nan)
+            curves.append(
+                Curve(label, values, finite_db, "dashed" if basis.suffix else "line", colour)
+            )
+            if each.value is not None and not basis.suffix and not markers:
+                markers.append(Marker(each.lever.text(each.value), each.value, each.margin_db))
+    first = bases[0].solutions[numbers[0]].lever
+    markers.append(Marker("Now", first.present, bases[0].margin_db))
+    limits = [Limit("Clears above", "y", 0.0)]
+    markers = [marker for marker in markers if math.isfinite(marker.y)]
+    return Plot(title, axis, Axis("Margin", "dB"), curves, limits=limits, markers=markers)
+
+
+def _outcome(solution: Solution, basis: Basis) -> str:
+    lever, value = solution.lever, solution.value
+    if value is None:
+        if basis.margin_db >= 0:
+            return f"No limit as far as {lever.text(solution.nearest)}"
+        if solution.margin_db < basis.margin_db + 0.005:
+            return "Cannot clear it: no help"
+        if solution.nearest == lever.easing[-1]:
+            return f"Cannot clear it, even at {lever.text(solution.nearest)}"
+        return f"Cannot clear it; best at {lever.text(solution.nearest)}"
+    if value == lever.present:
+        return "At the limit now"
+    verdict = "Clears" if basis.margin_db < 0 else "Limit"
+    if solution.margin_db > _ZERO_WITHIN_DB:
+        verdict += " at a step"
+    return ": ".join(filter(None, [verdict, lever.remark(value)]))
+
+
+def _harmed(before: Standing, after: Standing) -> list[tuple[str, str]]:
+    """The pairs that the remedy makes fail, or fail by more."""
+    return [
+        pair
+        for pair, then_db in after.pair_margins_db.items()
+        for was_db in [before.pair_margins_db[pair]]
+        if then_db < (0 if was_db >= 0 else was_db - _ZERO_WITHIN_DB)
+    ]
+
+
+def _costs(dispute: Dispute, before: Standing, after: Standing | None) -> list[Cell]:
+    if after is None:
+        return [None] * 3
+    theirs = {each.label for each in dispute.interferers}
+    ours = {each.label for each in dispute.victims}
+    pairs = after.pair_margins_db.items()
+    margins_db = [db for (victim, source), db in pairs if victim in theirs and source in ours]
+    return [
+        min(after.lowest_cni_db[label] - before.lowest_cni_db[label] for label in theirs),
+        min(margins_db, default=None),
+        len(_harmed(before, after)),
+    ]
+
+
+def table(dispute: Dispute, basis: Basis, before: Standing) -> Table:
+    rows = basis.solutions
+    costs = list(zip(*(_costs(dispute, before, each.after) for each in rows), strict=True))
+    columns = [
+        Column("Remedy", [each.lever.name for each in rows]),
+        Column("Now", [each.lever.present + each.lever.offset for each in rows], format=".3f"),
+        Column("Limit", [_shown(each) for each in rows], format=".3f"),
+        Column("Unit", [each.lever.unit for each in rows]),
+        Column("Margin then", [each.margin_db for each in rows], "dB", is_margin=True),
+        Column("Outcome", [_outcome(each, basis) for each in rows]),
+        Column("Their C/(N+I) change", costs[0], "dB", "+.2f"),
+        Column("Their margin then", costs[1], "dB", is_margin=True),
+        Column("Pairs harmed", costs[2], format=",d"),
+        Column("Applies to", [each.lever.subject for each in rows]),
+    ]
+    edits = [
+        partial(each.lever.applied, dispute.project, each.nearest) if _changes(each) else None
+        for each in rows
+    ]
+    return Table(
+        basis.title,
+        columns,
+        lambda row: _details(dispute, rows[row], before),
+        action=RowAction("Apply", edits),
+    )
+
+
+def _details(dispute: Dispute, solution: Solution, before: Standing) -> Table:
+    """The inputs that the remedy changes, and every figure that moves with them."""
+    project, lever, after = dispute.project, solution.lever, solution.after
+    rows: list[list[Cell]] = [
+        [label_at(project, path), value_at(project, path), value, spec_at(project, path).unit]
+        for path, value in lever.edits(solution.nearest)
+    ]
+    if after is None:
+        rows.append(["Margin", solution.trials(lever.present), solution.margin_db, "dB"])
+    else:
+        rows += [
+            [f"Lowest C/(N+I) of {label}", before.lowest_cni_db[label], level_db, "dB"]
+            for label, level_db in after.lowest_cni_db.items()
+            if abs(level_db - before.lowest_cni_db[label]) > 0.005
+        ]
+        moved = [
+            (margin_db, pair)
+            for pair, margin_db in after.pair_margins_db.items()
+            if not math.isclose(margin_db, before.pair_margins_db[pair], abs_tol=0.005)
+        ]
+        rows += [
+            [f"Margin of {' from '.join(pair)}", before.pair_margins_db[pair], margin_db, "dB"]
+            for margin_db, pair in sorted(moved)[:_MOST_PAIRS_EXPLAINED]
+        ]
+    headings = [("What changes", "", ""), ("Now", "", ".3f"), ("Then", "", ".3f"), ("Unit", "", "")]
+    return table_of_rows(f"{lever.name} {lever.text(solution.nearest)}", headings, rows)
+
+
+def warnings(
+    dispute: Dispute,
+    bases: Sequence[Basis],
+    before: Standing,
+    links: Sequence[Carrier],
+    found: Assessment,
+) -> Iterator[str]:
+    entries = dispute.entries(found)
+    row = int(entries.harm.argmax())
+    victim = found.victims[entries.victim[row]]
+    objective_db = math.inf if victim.cn_objective_db is None else victim.cn_objective_db
+    if victim.agreed_ci_db is None and entries.cn_db[row] < objective_db:
+        yield (
+            f"The required C/I of {victim.label} follows its computed C/N, so a larger dish of its "
+            "own raises both. Give the link a C/N objective that it meets, or an agreed C/I."
+        )
+    for each in bases[0].solutions:
+        if each.lever.caveat:
+            yield f"{each.lever.name}: {each.lever.caveat}."
+    said = set()
+    for basis in bases:
+        for each in basis.solutions:
+            for text in _cautions(each, before, links):
+                # At the risk, one that differs from the worst case only in its numbers is left out.
+                if (key := (each.lever.name, re.sub(r"[−\d.]+ ?(dB|m|°)", "", text))) not in said:
+                    said.add(key)
+                    yield f"{each.lever.name}{basis.suffix}: {text}"
+
+
+def _cautions(solution: Solution, before: Standing, links: Sequence[Carrier]) -> Iterator[str]:
+    lever, value, after = solution.lever, solution.value, solution.after
+    if solution.relapse is not None:
+        yield f"further is not always better; it fails again at {lever.text(solution.relapse)}."
+    if value is None or after is None:
+        if refusals := solution.trials.refusals:
+            first = min(refusals, key=lambda each: abs(each - lever.present))
+            yield f"{lever.text(first)} cannot be worked out. {refusals[first]}"
+        return
+    if solution.margin_db > _ZERO_WITHIN_DB:
+        yield (
+            f"the margin steps over zero at {lever.text(value)}, to "
+            f"{decibels(solution.margin_db, 2)}, so no value gives exactly zero."
+        )
+    if pairs := _harmed(before, after):
+        worst = min(pairs, key=after.pair_margins_db.__getitem__)
+        more = f", and harms {counted(len(pairs) - 1, 'more pair')}" if len(pairs) > 1 else ""
+        was, then = (decibels(each.pair_margins_db[worst], 2) for each in (before, after))
+        yield f"it takes {' from '.join(worst)} from a margin of {was} to {then}{more}."
+    for link in links:
+        was_db, then_db = before.lowest_cni_db[link.label], after.lowest_cni_db[link.label]
+        if link.cn_objective_db is not None and then_db < min(link.cn_objective_db, was_db - 0.05):
+            yield (
+                f"the C/(N+I) of {link.label} falls to {decibels(then_db, 2)}, below its objective "
+                f"of {decibels(link.cn_objective_db)}."
+            )

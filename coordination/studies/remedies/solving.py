@@ -1,0 +1,125 @@
+"""Solves each lever for a margin of zero, on the worst case and at the risk."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from coordination.interference.clearing import CLOSE_ENOUGH_DB, Trials, first_crossing
+from coordination.interference.pairs import assess
+from coordination.project import Project
+from coordination.studies.dispute import Dispute
+from coordination.studies.remedies.levers import Lever
+from coordination.studies.remedies.risk import AtRisk
+from coordination.studies.remedies.standing import Standing, Survey
+
+_STEPS_PAST_THE_LIMIT = 12
+_RISK_STRIDE = 6
+_MOST_TURNS_AT_RISK = 12
+
+
+class Solution(NamedTuple):
+    lever: Lever
+    trials: Trials
+    value: float | None
+    """None if no value tried clears a failing dispute, or fails one that has margin."""
+    margin_db: float
+    """At `value`; without one, at `nearest`."""
+    nearest: float
+    """Without a `value`, the best that was found, or the furthest that still clears."""
+    relapse: float | None
+    """A value on the easy side of the limit at which the dispute fails again."""
+    after: Standing | None
+
+
+class Solver:
+    def __init__(self, dispute: Dispute, survey: Survey, check: Callable[[], None]) -> None:
+        """`check` is called before each trial, so that the work can be cancelled."""
+        self._dispute, self._survey, self._check = dispute, survey, check
+
+    def _trials(self, lever: Lever, margin_db_of: Callable[[Project], float]) -> Trials:
+        def margin_db_at(value: float) -> float:
+            self._check()
+            return margin_db_of(lever.applied(self._dispute.project, value))
+
+        return Trials(margin_db_at, lever.step)
+
+    def _worst_margin_db(self, project: Project) -> float:
+        dispute = self._dispute
+        found = assess(*dispute.sides(project, roaming=dispute.roaming), project.rules)
+        return dispute.lowest_margin_db(found)
+
+    def _standing(self, lever: Lever, value: float | None) -> Standing | None:
+        if value is None:
+            return None
+        return self._survey.standing(lever.applied(self._dispute.project, value))
+
+    def worst_case(self, lever: Lever, present_db: float) -> Solution:
+        trials = self._trials(lever, self._worst_margin_db)
+        # Carrier pairs also searches about the narrow beams of third networks, and so may find
+        # a slightly lower margin than the two sides alone give. The target makes up for that.
+        target_db = max(trials(lever.present) - present_db, 0.0)
+        path = lever.easing if present_db < 0 else lever.tightening
+        for _ in range(3):
+            value = _limit(trials, lever, path, present_db, target_db)
+            after = self._standing(lever, value)
+            if value is None or after is None or after.margin_db >= 0:
+                break
+            target_db = trials(value) - after.margin_db
+        beyond = _beyond(lever, value, present_db)[:_STEPS_PAST_THE_LIMIT]
+        solution = _solution(lever, trials, value, path, beyond, after)
+        return solution._replace(margin_db=after.margin_db) if after else solution
+
+    def at_risk(self, worst: Solution, risk: AtRisk, present_db: float) -> Solution:
+        """A trial is dear here, so the steps are longer but take in each turn of the worst case."""
+        lever, trials = worst.lever, self._trials(worst.lever, risk.margin_db)
+        trials.margins_db[lever.present] = present_db
+        hints = [*worst.trials.turns()[:_MOST_TURNS_AT_RISK], *filter(None, [worst.value])]
+
+        def thinned(path: Sequence[float], stride: int) -> list[float]:
+            if not path:
+                return []
+            low, high = sorted((lever.present, path[-1]))
+            kept = {*path[stride - 1 :: stride], path[-1], *(v for v in hints if low < v < high)}
+            return sorted(kept, key=lambda value: abs(value - lever.present))
+
+        full = lever.easing if present_db < 0 else lever.tightening
+        # A shift passes neighbours, between which a slot may be narrow.
+        path = thinned(full, 2 if lever.is_shift else _RISK_STRIDE)
+        value = _limit(trials, lever, path, present_db, 0.0)
+        beyond = _beyond(lever, value, present_db)[:_STEPS_PAST_THE_LIMIT]
+        beyond = [each for each in thinned(beyond, _RISK_STRIDE) if each in beyond]
+        return _solution(lever, trials, value, path, beyond, self._standing(lever, value))
+
+
+def _limit(
+    trials: Trials, lever: Lever, path: Sequence[float], present_db: float, target_db: float
+) -> float | None:
+    if 0 <= present_db <= 2 * CLOSE_ENOUGH_DB:
+        return lever.present
+    return first_crossing(trials, lever.present, path, target_db)
+
+
+def _beyond(lever: Lever, value: float | None, present_db: float) -> list[float]:
+    """The values on the easy side of the limit."""
+    if present_db >= 0:
+        return [] if lever.is_shift else list(lever.easing)
+    reach = math.inf if value is None else abs(value - lever.present)
+    return [each for each in lever.easing if abs(each - lever.present) > reach]
+
+
+def _solution(
+    lever: Lever,
+    trials: Trials,
+    value: float | None,
+    path: Sequence[float],
+    beyond: Sequence[float],
+    after: Standing | None,
+) -> Solution:
+    nearest = value
+    if nearest is None:
+        tried = [each for each in (lever.present, *path) if not math.isnan(trials(each))]
+        nearest = max(tried, key=trials) if trials(lever.present) < 0 else tried[-1]
+    failing = [each for each in beyond if trials(each) < 0]
+    return Solution(
+        lever, trials, value, trials(nearest), nearest, next(iter(failing), None), after
+    )
