@@ -4,7 +4,7 @@ import math
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from scipy import integrate, special, stats
 
 from coordination.errors import InputError
@@ -133,6 +133,7 @@ def conditional_law(law, t):
 
 
 @given(laws(("suzuki", "shadowed_nakagami", "shadowed_rice")))
+@example(Suzuki(sigma_db=1.7))  # where fading and shadowing are about equally steep
 @settings(max_examples=25)
 def test_compounds_against_a_fine_integral_over_the_shadowing(law):
     fast_width = math.sqrt(conditional_law(law, 0).var()) / conditional_law(law, 0).mean()
@@ -147,6 +148,7 @@ def test_compounds_against_a_fine_integral_over_the_shadowing(law):
         mean = given_t.mean()
         above = np.where(high < mean, 1 - given_t.cdf(high), given_t.sf(np.maximum(high, mean)))
         assert weights @ above == pytest.approx(probability, rel=1e-8, abs=0)
+        assert weights @ given_t.pdf(high) == pytest.approx(law.power.pdf(high), rel=1e-8, abs=0)
 
 
 @given(laws(("loo",)))

@@ -62,7 +62,8 @@ class _Shadowed(_Product):
 
     def __init__(self, fast: Shape, spread: float) -> None:
         super().__init__(fast, spread)
-        self._step = min(0.25, fast.width / 4, spread / 1.5)
+        # Far in the upper tail both factors are steep at once, so their curvatures add.
+        self._step = 1 / math.hypot(4 / min(fast.width, 1.0), 2.5 / spread)
         low, high = _node_range(fast)
         nodes = low + self._step * np.arange(math.ceil((high - low) / self._step) + 1)
         weights = np.exp(fast.log_pdf(nodes))
