@@ -9,14 +9,17 @@ from coordination.errors import InputError
 from coordination.project import Hop, Project, load_example
 from coordination.project.editing import edited
 from coordination.project.fading_law import FadingLawSettings as Law
-from coordination.project.settings.cochannel_outage import CochannelOutageSettings, InterfererRow
+from coordination.project.settings.cochannel_outage import (
+    CochannelOutageSettings,
+    InterfererRow,
+    linked_settings,
+)
 from coordination.studies import run_study
-from coordination.studies.cochannel_outage import linked_settings
 from tests.studies.fading_forms import assert_sound, forms
 
 RAYLEIGH = Law(law="rayleigh")
 MOBILE = load_example("mobile-outage")
-OURS = "Ours 54° W ▸ Return"
+OURS = "Ours ▸ Return"
 
 
 def rayleigh(**fields):
@@ -30,7 +33,7 @@ def run(*interferers, wanted=RAYLEIGH, **fields):
 
 def run_linked(project=MOBILE, **fields):
     laws = {"wanted": RAYLEIGH, "linked_law": RAYLEIGH}
-    return run_study(project, linked_settings(project).changed(**laws | fields))
+    return run_study(project, linked_settings("Ours", "Return").changed(**laws | fields))
 
 
 def rayleigh_outage(margins_db, activity=1.0):
@@ -50,7 +53,7 @@ def with_links(project, change):
 
 def test_six_beams_need_the_margin_of_the_worked_example():
     result = run_study(MOBILE, "Six co-frequency beams")
-    assert result.figure("Margin for the target") == pytest.approx(19.9, abs=0.05)
+    assert result.figure("Margin needed") == pytest.approx(19.9, abs=0.05)
     assert result.summary.endswith("misses the target of 0.001: every margin must rise by 1.9 dB.")
     parts = result.table("By number on").column("Part of the total")
     assert sum(parts) == pytest.approx(result.figure("Outage"), rel=1e-8)
@@ -62,7 +65,7 @@ def test_total_and_conditional_outage_of_unequal_interferers():
     result = run(*rows, activity=0.2)
     assert result.figure("Outage") == pytest.approx(rayleigh_outage(margins_db, activities))
     assert result.figure("Conditional outage") == pytest.approx(rayleigh_outage(margins_db))
-    raised_db = margins_db + result.figure("Margin for the target") - 22
+    raised_db = margins_db + result.figure("Margin needed") - 22
     assert rayleigh_outage(raised_db, activities) == pytest.approx(1e-3)
     total = result.view("Outage").curves[0]
     assert total.y == pytest.approx(
@@ -112,7 +115,7 @@ def test_a_chosen_method_refuses_and_the_rest_goes_on():
 
 def test_targets_that_no_margin_or_any_margin_meets():
     floored = run(rayleigh(), min_signal_margin_db=20)
-    assert floored.figure("Margin for the target") == math.inf
+    assert floored.figure("Margin needed") == math.inf
     assert "the minimum signal alone gives 9.95e-3" in floored.summary
     assert "any margin meets" in run(rayleigh(activity=1e-4)).summary
     assert run().summary.startswith("There is no outage")
@@ -147,13 +150,10 @@ def test_loos_loss_of_mean_power_comes_off_the_linked_margins():
     assert run_linked(wanted=scatter_only).figure("Outage") == pytest.approx(expected, rel=1e-4)
 
 
-def test_the_linked_study_gets_a_free_name_and_survives_a_renaming():
-    project = MOBILE
-    for _ in range(2):
-        study = linked_settings(project, "West 76° W", "Return")
-        project = project.changed(studies=[*project.studies, study])
+def test_the_link_survives_a_renaming():
+    project = MOBILE.changed(studies=[linked_settings("West", "Return")])
     renamed = edited(project, ("networks", 1), name="Rival")
-    assert "Rival ▸ Return" in run_study(renamed, "Outage of Return 2").summary
+    assert "Rival ▸ Return" in run_study(renamed, "Outage of Return").summary
 
 
 def test_carriers_of_one_station_are_warned_of_or_fade_as_one():
@@ -170,7 +170,7 @@ def test_downlinks_that_share_the_wanted_path_are_warned_of():
     project = with_links(MOBILE, lambda link: [link.changed(path="bent_pipe", downlink=down)])
     relayed, near = run_linked(edited(project, ("networks", 1), longitude_deg=-60.0)).warnings
     assert "relayed on the wanted signal's own downlink path" in relayed
-    assert "(West 76° W) nearly share its path" in near
+    assert "(West) nearly share its path" in near
 
 
 def test_beams_of_one_satellite_fail_only_when_enough_of_them_are_on():
@@ -179,7 +179,8 @@ def test_beams_of_one_satellite_fail_only_when_enough_of_them_are_on():
     assert "do not fade independently" in result.warnings[0]
 
 
-def test_laws_too_narrow_to_add_are_refused():
+def test_laws_too_narrow_to_add_are_refused(monkeypatch):
+    monkeypatch.setattr("coordination.cells.cochannel.engine._MOST_PAIRS", 1e8)
     narrow = {"law": "lognormal", "sigma_db": 1e-6}
     with pytest.raises(InputError, match="too narrow"):
         run(InterfererRow(count=6, activity=0.5, **narrow), wanted=Law(**narrow))

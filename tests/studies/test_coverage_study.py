@@ -8,6 +8,7 @@ from scipy import special, stats
 
 from coordination.errors import InputError
 from coordination.project import ServiceArea, load_example
+from coordination.project.contours import Contour, Contours
 from coordination.project.editing import edited
 from coordination.project.fading_law import FadingLawSettings as Law
 from coordination.project.settings.coverage import CoverageSettings, KnifeEdge
@@ -30,16 +31,16 @@ def rayleigh_beam_percent(margin_db, rolloff_db):
 
 
 def test_the_radii_of_leonardos_table():
-    table = run_study(SPOT, "Terrestrial cell").table("Coverage")
+    table = run_study(SPOT, "Terrestrial cell").table("Environments")
     edge_km, area_km = [12.6659, 10.1503, 8.6946, 14.4250], [16.5483, 13.6972, 11.9322, 18.0612]
-    assert table.column("Edge radius for the target") == pytest.approx(edge_km, abs=1e-4)
-    assert table.column("Area radius for the target") == pytest.approx(area_km, abs=1e-4)
+    assert table.column("Edge radius allowed") == pytest.approx(edge_km, abs=1e-4)
+    assert table.column("Area radius allowed") == pytest.approx(area_km, abs=1e-4)
 
 
 def test_a_spot_beam_needs_less_margin_than_its_rim():
     result = run(environments=[Law(law="rice", k_db=10)], rolloff_db=3, target_percent=99)
-    assert result.figure("Area margin for the target") == pytest.approx(4.95, abs=0.005)
-    assert result.figure("Edge margin for the target") == pytest.approx(6.18, abs=0.005)
+    assert result.figure("Area margin needed") == pytest.approx(4.95, abs=0.005)
+    assert result.figure("Edge margin needed") == pytest.approx(6.18, abs=0.005)
     assert "the target of 99 % needs 5.0 dB" in result.summary
 
 
@@ -76,14 +77,14 @@ def test_a_second_beam_helps_only_by_another_path():
     first, second = math.exp(-(10**-0.6)), math.exp(-(10**-0.3))
     for path, share in [("same_path", first), ("other_path", first + second - first * second)]:
         result = run(environments=RAYLEIGH, second_beam=path, second_margin_db=3)
-        assert result.figure("Edge coverage by two beams") == pytest.approx(100 * share)
+        assert result.figure("Edge, by two beams") == pytest.approx(100 * share)
 
 
 def test_a_nominal_power_that_is_the_mean_needs_more_margin():
     median_db = 5 * stats.norm.ppf(0.95)
     for nominal_is, more_db in [("median", 0), ("mean_power", 2.88)]:
         result = run(environments=SHADOWING, nominal_is=nominal_is)
-        needed_db = result.figure("Edge margin for the target")
+        needed_db = result.figure("Edge margin needed")
         assert needed_db == pytest.approx(median_db + more_db, abs=0.005)
 
 
@@ -106,7 +107,7 @@ def test_each_path_loss_supplies_the_level_and_the_radius(fields, loss_db):
     fields = {"region": "cell", "environments": SHADOWING, "mobile_gain_dbi": 2, **fields}
     result = run(**fields)
     assert result.figure("Rim margin") == pytest.approx(52 - loss_db + 110, abs=0.005)
-    resized = run(radius_km=result.figure("Area radius for the target"), **fields)
+    resized = run(radius_km=result.figure("Area radius allowed"), **fields)
     assert resized.figure("Area coverage") == pytest.approx(95)
     assert_sound(result)
 
@@ -144,3 +145,15 @@ def test_any_form_gives_sound_curves(study):
         assert "Hata's" in str(refusal)
     else:
         assert_sound(result)
+
+
+def test_a_beam_given_by_contours():
+    bearings = np.radians(np.arange(0, 361, 10))
+    ring = np.column_stack([np.sin(bearings), np.cos(bearings)])
+    lines = [Contour.through(-drop_db, [-48, -16] + drop_db * ring) for drop_db in (1, 3, 4)]
+    contours = Contours(aim_latitude_deg=-16, aim_longitude_deg=-48, lines=lines)
+    project = edited(SPOT, BEAM, contours=contours, pattern="", peak_gain_dbi=38)
+    assert "given by contours" in run(project, region="project_beam").warnings[0]
+    result = run(project, region="project_beam", area="Central Brazil")
+    assert result.figure("Roll-off") == pytest.approx(4)
+    assert any("beyond the last contour" in warning for warning in result.warnings)

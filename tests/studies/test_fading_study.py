@@ -120,7 +120,8 @@ def test_measured_points_lie_on_the_law_that_made_them(variable):
         well_sampled = (x > low) & (x < high)
         assert well_sampled.sum() > 5
         assert y[well_sampled] == pytest.approx(expected[well_sampled], rel=0.1)
-    assert integrate.trapezoid(y, x) == pytest.approx(1, abs=0.03)
+    bins_are_even = (y, x) if variable == "level_db" else (y * x, np.log(x))
+    assert integrate.trapezoid(*bins_are_even) == pytest.approx(1, abs=0.005)
     assert not any("Even the best fit" in warning for warning in result.warnings)
 
 

@@ -5,6 +5,7 @@ from typing import ClassVar, Literal
 
 from coordination.project.fading_law import FadingLawSettings
 from coordination.project.fields import (
+    MAX_NAME_LENGTH,
     Model,
     choice,
     choices,
@@ -89,7 +90,7 @@ class CochannelOutageSettings(StudySettings):
         when=_linked,
     )
     networks_fade_as_one: bool = flag(
-        "Each network fades as one",
+        "Networks fade as one",
         False,
         help="Sums the carriers of a network into one interferer, as on a shared path.",
         when=_linked,
@@ -102,7 +103,7 @@ class CochannelOutageSettings(StudySettings):
         "Interferers", lambda: (InterfererRow(count=6),), max_count=200, when=_typed
     )
     same_path: bool = flag(
-        "All on the wanted signal's path",
+        "All share one path",
         False,
         help="As forward-link beams of one satellite are. Adds the outage if all fade together.",
         when=_typed,
@@ -148,13 +149,13 @@ class CochannelOutageSettings(StudySettings):
         help="Unrelated carriers add in power. Adding in phase is a worst case.",
     )
     minimum_from_objective: bool = flag(
-        "Minimum signal from the link",
+        "Minimum from the link",
         False,
         help="The link is also out when its C/N fades below its C/N objective.",
         when=_linked,
     )
     min_signal_margin_db: float | None = number(
-        "Over the minimum signal",
+        "Over the minimum",
         "dB",
         None,
         -50,
@@ -175,4 +176,12 @@ class CochannelOutageSettings(StudySettings):
         _method_options,
         help="Each is named by the laws of the wanted signal and of the interferers.",
         when=lambda study: study.compare == "chosen",
+    )
+
+
+def linked_settings(network: str, link: str) -> CochannelOutageSettings:
+    """A study whose margins follow this victim in Carrier pairs."""
+    name = f"Outage of {link}"[:MAX_NAME_LENGTH].strip()
+    return CochannelOutageSettings(
+        name=name, margins_from="carrier_pairs", network=network, link=link
     )

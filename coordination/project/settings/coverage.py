@@ -185,14 +185,14 @@ class CoverageSettings(StudySettings):
         "Knife edge", KnifeEdge, when=lambda study: _sized(study) and study.obstructed
     )
     second_beam: Literal["none", "same_path", "other_path"] = choice(
-        "Second beam at the rim",
+        "Second beam",
         "none",
         {"none": "None", "same_path": "Of this satellite", "other_path": "Of another satellite"},
-        help="Beams of one satellite fade together, so only the stronger counts.",
+        help="It may also serve the rim. Beams of one satellite fade together: the better counts.",
         when=_in("beam", "project_beam"),
     )
     second_margin_db: float = number(
-        "Its margin there",
+        "Its margin at the rim",
         "dB",
         6.0,
         -100,

@@ -10,8 +10,6 @@ from coordination.cells.cochannel import METHODS, OutageCurve, Scenario, outage
 from coordination.errors import InputError
 from coordination.progress import Progress, part_of
 from coordination.project import Project
-from coordination.project.editing import free_name
-from coordination.project.fields import MAX_NAME_LENGTH
 from coordination.project.settings.cochannel_outage import CochannelOutageSettings
 from coordination.propagation.fading import LogNormal
 from coordination.studies.cochannel_outage.case import Case, case_of
@@ -22,26 +20,11 @@ from coordination.studies.fading.wording import (
     availability_format,
     probability_text,
 )
-from coordination.studies.resolving import Resolver
 from coordination.studies.result import Axis, Curve, Figure, Limit, Marker, Plot, Result
 from coordination.studies.wording import at_most_some, decibels
 from coordination.units import Floats
 
-__all__ = ["linked_settings", "run"]
-
 _POINTS = 200
-
-
-def linked_settings(project: Project, network: str = "", link: str = "") -> CochannelOutageSettings:
-    """A study, named to be added to the project, whose margins follow a victim in Carrier pairs."""
-    victim = Resolver(project).victim(network, link, roaming=False)
-    name = f"Outage of {victim.name}"[:MAX_NAME_LENGTH].strip()
-    return CochannelOutageSettings(
-        name=free_name(name, [study.name for study in project.studies]),
-        margins_from="carrier_pairs",
-        network=victim.network,
-        link=victim.name,
-    )
 
 
 def run(project: Project, settings: CochannelOutageSettings, progress: Progress) -> Result:
@@ -64,7 +47,7 @@ def run(project: Project, settings: CochannelOutageSettings, progress: Progress)
         Figure("Outage", found, format=".2e"),
         Figure("Availability", 100 * (1 - found), "%", availability_format(found)),
         Figure("Margin", margin_db, "dB"),
-        Figure("Margin for the target", None if margin_db is None else margin_db + needed_db, "dB"),
+        Figure("Margin needed", None if margin_db is None else margin_db + needed_db, "dB"),
         Figure("To spare", None if margin_db is None else -needed_db, "dB"),
     ]
     if curves["conditional"] is not total:

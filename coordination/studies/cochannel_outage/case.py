@@ -125,7 +125,7 @@ def _link(case: Case, project: Project, settings: CochannelOutageSettings) -> No
     case.victim = victim.label
     if settings.minimum_from_objective:
         if victim.cn_objective_db is None:
-            raise InputError(f"Minimum signal from the link: {victim.label} has no C/N objective.")
+            raise InputError(f"Minimum from the link: {victim.label} has no C/N objective.")
         spare_db = victim.cn_with_own_db - victim.cn_objective_db
         case.min_signal_margin_db = spare_db + _mean_db(case.wanted)
     if ratio_db is None:
@@ -167,7 +167,7 @@ def _shared_path_warnings(
                 paths[f"the station {leg.station_name} of {entry.network}"] += 1
         warnings += [
             f"{count} interferers come from {origin} by one path and so do not fade "
-            "independently. “Each network fades as one” allows for that."
+            "independently. “Networks fade as one” allows for that."
             for origin, count in paths.items()
             if count > 1
         ]

@@ -91,9 +91,9 @@ def methods_table(comparisons: Sequence[Comparison], exact_extra_db: float) -> T
                 each.outage,
                 each.error_percent,
                 extra_db - exact_extra_db if extra_db is not None and both_finite else None,
+                each.refusal or stand_in,
                 f"{method.wanted} / {method.interferers}",
                 method.equations,
-                each.refusal or stand_in,
             ]
         )
     headings = [
@@ -101,9 +101,9 @@ def methods_table(comparisons: Sequence[Comparison], exact_extra_db: float) -> T
         ("Status", "", ""),
         ("Outage", "", ".3e"),
         ("Error", "%", ".2f"),
-        ("Error in the margin for the target", "dB", ".2f"),
+        ("Error in margin needed", "dB", ".2f"),
+        ("Note", "", ""),
         ("Wanted / interferers", "", ""),
         ("Equations", "", ""),
-        ("Note", "", ""),
     ]
     return table_of_rows("Methods", headings, rows)

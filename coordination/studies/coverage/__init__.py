@@ -66,11 +66,11 @@ def _table(
         margins_db = [each.margin_db(target) for each in coverages]
         columns += [
             shares(f"{name} coverage", outages),
-            Column(f"{name} margin for the target", margins_db, "dB"),
+            Column(f"{name} margin needed", margins_db, "dB"),
         ]
         if level := region.level:
             radii_km = [level.radius_km(margin_db) for margin_db in margins_db]
-            columns.append(Column(f"{name} radius for the target", radii_km, "km", ".4g"))
+            columns.append(Column(f"{name} radius allowed", radii_km, "km", ".4g"))
     if settings.region != "cell" and settings.second_beam != "none":
         both = [
             two_beam_coverage(
@@ -80,8 +80,8 @@ def _table(
             )
             for each in environments
         ]
-        columns.append(shares("Edge coverage by two beams", [1 - share for share in both]))
-    return Table("Coverage", columns)
+        columns.append(shares("Edge, by two beams", [1 - share for share in both]))
+    return Table("Environments", columns)
 
 
 def _summary(settings: CoverageSettings, region: Region, first: Environment) -> str:
@@ -105,7 +105,7 @@ def _range_warnings(settings: CoverageSettings, region: Region, table: Table) ->
     nearest_km, farthest_km = region.level.valid_km
     radii_km = [settings.radius_km]
     for name in ("Area", "Edge"):
-        radii_km += [float(km or 0) for km in table.column(f"{name} radius for the target")]
+        radii_km += [float(km or 0) for km in table.column(f"{name} radius allowed")]
     outside = [km for km in radii_km if not nearest_km <= km <= farthest_km]
     if not outside:
         return []

@@ -108,8 +108,14 @@ def _project_beam(project: Project, settings: CoverageSettings) -> Region:
         drop_db = max(edge_drop_db(project, network.name, facts.name, settings.area), 0.0)
         region, resolver = _beam(name, drop_db, settings), Resolver(project)
         sites = area_sites(resolver.area(network, settings.area), 0.0, _AREA_SITES)
-        gains_dbi = resolver.beam(network, facts.name).gain_dbi(sites, "lowest")
-        region.area_gains_db = gains_dbi - (facts.peak_gain_dbi - drop_db)
+        laid = resolver.beam(network, facts.name)
+        region.area_gains_db = laid.gain_dbi(sites, "lowest") - (facts.peak_gain_dbi - drop_db)
+        region.warnings += resolver.warnings
+        if laid.beyond_contours(sites, "lowest").any():
+            region.warnings.append(
+                f"Part of “{settings.area}” lies beyond the last contour of {name}. The gain "
+                "there is taken as that contour's, so the true roll-off may be larger."
+            )
         region.assumptions.append(
             f"The rim is the contour through the lowest gain in “{settings.area}”. “Area” and the "
             "plots are for all that it encloses. “Service area” takes the beam's own pattern at "
@@ -132,6 +138,12 @@ def _project_beam(project: Project, settings: CoverageSettings) -> Region:
         "pointing error."
     )
     beam = next(each for each in network.beams if each.name == facts.name)
+    if beam.contours is not None:
+        region.warnings.append(
+            f"The {name} is given by contours, and is taken here as a parabola of their greatest "
+            "width. Choose a service area to use the contours themselves."
+        )
+        return region
     pattern = next(each for each in project.beam_patterns if each.name == beam.pattern)
     shape = beam_shape(pattern, beam)
     drop_db = shape.peak_dbi - float(shape.gain_dbi(rim_deg))

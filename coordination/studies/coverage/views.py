@@ -16,6 +16,7 @@ from coordination.studies.result import Axis, Curve, Limit, Plot
 from coordination.units import Floats
 
 _POINTS = 160
+_PERCENT_AXIS = (0.0, 112.0)  # leaves room for the labels of lines above the curves
 
 
 class Environment(NamedTuple):
@@ -31,7 +32,7 @@ def views(
     outage = outage_of(settings.target_percent)
     least = min(10.0 ** (math.floor(math.log10(outage) + 1e-9) - 1), 1e-3)
     target = f"Target {typed_percent(settings.target_percent)}"
-    by_percent = Axis("Coverage", "%", limits=(0.0, 100.0))
+    by_percent = Axis("Coverage", "%", limits=_PERCENT_AXIS)
     percent_limit = Limit(target, "y", settings.target_percent)
     x, x_of = _abscissa(settings, environments)
     rim = []
@@ -73,7 +74,7 @@ def views(
             )
             for exponent in sorted({settings.path_loss_exponent, *settings.other_exponents})
         ]
-        y = Axis(f"Area coverage, {label}", "%", limits=(0.0, 100.0))
+        y = Axis(f"Area coverage, {label}", "%", limits=_PERCENT_AXIS)
         plots.append(Plot("Exponents", x, y, curves, limits=[percent_limit, *rim]))
     return plots
 

@@ -75,7 +75,6 @@ def fits_table(measurement: Measurement, outage: float) -> Table:
                 loo.direct_db if loo else None,
                 loo.multipath_db if loo else None,
                 float(to_db(law.mean_power)),
-                fit.log_likelihood,
             ]
         )
     headings = [
@@ -85,7 +84,6 @@ def fits_table(measurement: Measurement, outage: float) -> Table:
         ("Fade margin", "dB", ".2f"),
         ("m", "", ".3f"),
         *((label, "dB", ".2f") for label in ("K", "σ", "Direct", "Multipath", "Mean power")),
-        ("Log-likelihood", "", ".1f"),
     ]
     return table_of_rows("Fits", headings, rows)
 

@@ -13,6 +13,7 @@ from coordination.studies.result import Axis, Curve, Limit, Marker, Plot
 from coordination.units import NEPERS_PER_DB, Floats, from_db
 
 _POINTS = 200
+_GREY = -1
 _X_LABELS = {"level_db": "Level", "power": "Power or SNR", "envelope": "Envelope"}
 
 
@@ -34,7 +35,6 @@ class Overlay:
         self._settings, self._traces, self._measured_db = settings, traces, measured_db
         self._outage = outage_of(settings.availability_percent)
         self._least = 10.0 ** min(math.floor(math.log10(self._outage) + 1e-9) - 1, -4)
-        self._measured_colour = max(trace.colour for trace in traces) + 1
         self._in_db = settings.variable == "level_db"
 
     def distribution(self, title: str = "Distribution") -> Plot:
@@ -112,7 +112,7 @@ class Overlay:
         if self._measured_db is not None:
             levels_db, shares = _ranked(-self._measured_db[::-1] if upper else self._measured_db)
             curves.append(self._points(self._x(-levels_db if upper else levels_db), shares))
-        label = "Probability of more" if upper else "Probability of less"
+        label = "Probability of being above" if upper else "Probability of being below"
         y_axis = Axis(label, log=log, limits=(self._least if log else 0.0, 1.0))
         return self._x_axis(ends_db, log), y_axis, curves
 
@@ -151,7 +151,7 @@ class Overlay:
         return np.union1d(self._x(own), np.linspace(highest / 1000, highest, _POINTS))
 
     def _points(self, x: Floats, y: Floats) -> Curve:
-        return Curve("Measured", x, y, "points", self._measured_colour)
+        return Curve("Measured", x, y, "points", _GREY)
 
     def _histogram(self, levels_db: Floats) -> Curve:
         distinct = np.unique(levels_db)
