@@ -11,7 +11,7 @@ from coordination.formats.drawing import fonts, save_view
 from coordination.formats.drawing.figures import figure_of, house_style, png_of, svg_of
 from coordination.project import Network, Project, Station
 from coordination.studies.map_layers import map_layers
-from coordination.studies.result import Axis, Curve, Plot
+from coordination.studies.result import Axis, Curve, Matrix, Plot
 from tests.formats import gallery
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -89,6 +89,14 @@ def test_a_matrix_prints_each_margin_in_its_cell():
         (1, 1): "4.0",
         (2, 1): "−0.0",
     }
+
+
+def test_long_names_of_a_matrix_stay_distinct():
+    names = [f"EXAMPLE-A ▸ 8M25G7W {mhz} TYPICAL-4.5M/TYPICAL-3.8M" for mhz in (5970, 6010)]
+    matrix = Matrix("Margins", names, names[1:], np.ones((2, 1)))
+    assert {f"1: {names[0]}", f"2: {names[1]}"} <= texts_in(svg_of(matrix))
+    with house_style():
+        assert [tick.get_text() for tick in figure_of(matrix).axes[0].get_xticklabels()] == ["2"]
 
 
 def test_a_png_is_fit_to_print():

@@ -19,7 +19,7 @@ INK, GRID = "#222222", "#dddddd"
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#444444")
 _MORE_COLOURS = ("#8c510a", "#9a9a00", "#003f5c", "#b2182b")
 _LIMIT_DASHES: tuple[Any, ...] = ((0, (6, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)), (0, (3, 4)), "-")
-_MAX_LEGEND_ENTRIES = 40
+_MAX_LEGEND_ENTRIES = 48
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 Entries = list[tuple[str, Any]]

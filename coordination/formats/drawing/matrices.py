@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -18,6 +19,7 @@ from coordination.studies.result import Axis, Matrix
 _MAX_NUMBERED = (30, 16)
 """Rows and columns up to which each cell shows its margin."""
 _MAX_NAMED = (50, 26)
+_LONGEST_LABEL = 40
 
 
 def draw_matrix(figure: Figure, matrix: Matrix) -> None:
@@ -45,12 +47,10 @@ def draw_matrix(figure: Figure, matrix: Matrix) -> None:
     axes.use_sticky_edges = numbered
     axes.margins(0.015)
     axes.invert_yaxis()
-    places, labels, note = _named(matrix.row_labels, _MAX_NAMED[0])
-    axes.set_yticks(places, labels, fontsize=7)
-    axes.set_ylabel(f"Victim{note}")
-    places, labels, note = _named(matrix.column_labels, _MAX_NAMED[1])
-    axes.set_xticks(places, labels, fontsize=7, rotation=50, ha="right", rotation_mode="anchor")
-    axes.set_xlabel(f"Interferer{note}")
+    if numbered and max(map(len, [*matrix.row_labels, *matrix.column_labels])) > _LONGEST_LABEL:
+        _number_the_sides(figure, axes, matrix)
+    else:
+        _name_the_sides(axes, matrix)
     add_colour_bar(figure, axes, shades, Axis("Margin", "dB"))
     if numbered:
         for row, column in np.argwhere(~np.isnan(margins_db)):
@@ -73,6 +73,27 @@ def draw_matrix(figure: Figure, matrix: Matrix) -> None:
         add_legend(figure, [("Fails", Line2D([], [], color=INK, marker="x", linestyle=""))])
 
 
+def _name_the_sides(axes: Axes, matrix: Matrix) -> None:
+    places, labels, note = _named(matrix.row_labels, _MAX_NAMED[0])
+    axes.set_yticks(places, labels, fontsize=7)
+    axes.set_ylabel(f"Victim{note}")
+    places, labels, note = _named(matrix.column_labels, _MAX_NAMED[1])
+    axes.set_xticks(places, labels, fontsize=7, rotation=50, ha="right", rotation_mode="anchor")
+    axes.set_xlabel(f"Interferer{note}")
+
+
+def _number_the_sides(figure: Figure, axes: Axes, matrix: Matrix) -> None:
+    """Long names go whole into a key: shortened, those of a filing would look alike."""
+    every = dict.fromkeys([*matrix.row_labels, *matrix.column_labels])
+    numbers = {label: str(number) for number, label in enumerate(every, start=1)}
+    for side, labels in (axes.yaxis, matrix.row_labels), (axes.xaxis, matrix.column_labels):
+        side.set_ticks(range(len(labels)), [numbers[label] for label in labels])
+    axes.set(xlabel="Interferer", ylabel="Victim")
+    figure.set_figheight(figure.get_figheight() - 1)
+    blank = Line2D([], [], linestyle="")
+    add_legend(figure, [(f"{number}: {label}", blank) for label, number in numbers.items()])
+
+
 def _named(labels: Sequence[str], most: int) -> tuple[range, list[str], str]:
     step = -(-len(labels) // most)
     places = range(0, len(labels), step)
@@ -83,4 +104,4 @@ def _named(labels: Sequence[str], most: int) -> tuple[range, list[str], str]:
 def _shortened(label: str) -> str:
     """From the middle: both the network at the start and the link at the end identify it."""
     text = wrapped(label, 10_000)
-    return text if len(text) <= 40 else f"{text[:19]}…{text[-20:]}"
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:19]}…{text[-20:]}"

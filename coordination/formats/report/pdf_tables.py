@@ -47,8 +47,8 @@ def grid_flowables(grid: Grid, page_pt: float) -> Iterator[tuple[float, list[Flo
     widths = [_width(grid, column) for column in range(len(grid.headings))]
     parts = _parts([width.least_pt for width in widths], grid.key_columns, page_pt)
     for number, columns in enumerate(parts, start=1):
-        title = f"{grid.title} (columns, part {number} of {len(parts)})".strip()
-        texts = (title if len(parts) > 1 else grid.title, _TITLE), (grid.note, _NOTE)
+        title = f"{grid.title} (columns, part {number} of {len(parts)})"
+        texts = (title if len(parts) > 1 and grid.title else grid.title, _TITLE), (grid.note, _NOTE)
         flowables: list[Flowable] = [paragraph(text, look) for text, look in texts if text]
         if grid.rows:
             flowables.append(_table(grid, columns, _fitted([widths[c] for c in columns], page_pt)))
