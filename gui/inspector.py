@@ -106,7 +106,7 @@ class Inspector(QWidget):
         if form is not self.form:
             before, self.form = self.form, form
             if before:
-                before.show_model(before.model or value, afresh=True)
+                before.drop_refused()
                 before.hide()
             if form:
                 form.show()

@@ -40,10 +40,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _without_window(project_file: str | None) -> int:
+    from coordination.cli import write_utf_8
     from coordination.cli.run_command import print_studies
     from coordination.errors import InputError
     from coordination.project import load_example, load_project
 
+    write_utf_8()
     try:
         project = load_project(project_file) if project_file else load_example()
         print(f"There is no display, so no window can open. The results of “{project.title}”:\n")

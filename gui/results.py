@@ -4,15 +4,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QEvent, QPoint, QSignalBlocker, Qt, QTimer
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
     QMenu,
     QPlainTextEdit,
     QSplitter,
-    QTabWidget,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -23,13 +21,14 @@ from coordination.project.settings import StudySettings
 from coordination.studies.result import Matrix, Result, Table, View
 from gui import theme
 from gui.forms.editors import Combo
-from gui.messages import bold, caption, hint_label, plain_label, set_ink
+from gui.messages import bold, hint_label, plain_label, set_ink
 from gui.views.budget import BudgetView, Finder, cell_finder, row_finder
 from gui.views.figures import FigureStrip
 from gui.views.map import MapView
 from gui.views.matrix import MatrixView
 from gui.views.plot import PlotView
 from gui.views.table import TableView
+from gui.views.tabs import Tab, Tabs
 
 if TYPE_CHECKING:
     from gui.window import MainWindow
@@ -37,56 +36,6 @@ if TYPE_CHECKING:
 _VEIL_AFTER_MS = 200
 _FEW_VIEWS = 5
 _NO_RESULT = Result("")
-
-
-class _Veil(QWidget):
-    """Fades what lies under it, and says that it is out of date."""
-
-    def __init__(self, covered: QWidget) -> None:
-        super().__init__(covered)
-        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.hide()
-
-    def paintEvent(self, event: QEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), theme.translucent(theme.ground(), 170))
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Out of date")
-
-
-class _Lazy(QWidget):
-    """A tab's page. Its widget is made when it is first looked at."""
-
-    def __init__(self, make: Callable[[], Any]) -> None:
-        super().__init__()
-        self._make, self._widget = make, None
-        self._content: Any = None
-        self._is_presented = True
-        self._box = QVBoxLayout(self)
-        self._box.setContentsMargins(0, 0, 0, 0)
-        self.veil = _Veil(self)
-
-    @property
-    def widget(self) -> Any:
-        if self._widget is None:
-            self._widget = widget = self._make()
-            self._box.addWidget(widget)
-            widget.setVisible(True)
-            self.veil.raise_()
-        if not self._is_presented:
-            self._is_presented = True
-            self.widget.present(self._content)
-        return self._widget
-
-    def present(self, content: Any) -> None:
-        self._content, self._is_presented = content, False
-        if self.isVisible():
-            self.showEvent(None)
-
-    def showEvent(self, event: QEvent | None) -> None:
-        self.setFocusProxy(self.widget)
-
-    def resizeEvent(self, event: QEvent) -> None:
-        self.veil.resize(self.size())
 
 
 class _Sentences(QPlainTextEdit):
@@ -102,14 +51,12 @@ class ResultsPane(QWidget):
         """Each may add to the context menu of a current table, given the row under the mouse."""
         self.view_menu_hooks: list[Callable[[QMenu, View], None]] = []
         self._shown = _NO_RESULT
-        self._pages: dict[tuple[str, int], _Lazy] = {}
-        self._chosen_tabs: dict[QTabWidget, str] = {}
         self.chooser, self.state = Combo(), hint_label(wrap=False)
         self.chooser.setAccessibleName("Study")
         self.chooser.setMinimumContentsLength(26)
         self.chooser.activated.connect(self._document.show_study)
         self.summary, self.figures = bold(plain_label(selectable=True), 1.08), FigureStrip()
-        self.views, self.tables = QTabWidget(), QTabWidget()
+        self.views, self.tables = Tabs(self._make), Tabs(self._make)
         self.filter = QLineEdit(placeholderText="Filter rows", clearButtonEnabled=True)
         self.filter.textChanged.connect(self._filter)
         self.tables.setCornerWidget(self.filter)
@@ -135,7 +82,7 @@ class ResultsPane(QWidget):
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         for tabs in self.views, self.tables:
             self.splitter.addWidget(tabs)
-            tabs.currentChanged.connect(partial(self._tab_chosen, tabs))
+        self.tables.currentChanged.connect(self._filter)
         self.splitter.setSizes([620, 380])
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 4, 4, 2)
@@ -145,20 +92,19 @@ class ResultsPane(QWidget):
         column.addWidget(self.figures)
         column.addWidget(self.splitter, 1)
 
+    def resizeEvent(self, event: QEvent) -> None:
+        for label in self.summary, self.figures:
+            label.setMinimumHeight(0)
+
     def open_tab(self, title: str) -> Any:
         """Brings a view, the map or a table to the front, and returns its widget."""
-        for tabs in self.views, self.tables:
-            for index in range(tabs.count()):
-                if tabs.tabBar().tabData(index) == title:
-                    tabs.setCurrentIndex(index)
-                    return self.front(tabs)
-        raise KeyError(title)
+        tabs = self.views if title in self.views.titles else self.tables
+        tabs.setCurrentIndex(tabs.titles.index(title))
+        return tabs.front()
 
     @staticmethod
-    def front(tabs: QTabWidget) -> Any:
-        """The widget in front of `views` or `tables`; its `content` is what it shows."""
-        page = tabs.currentWidget()
-        return page.widget if isinstance(page, _Lazy) else None
+    def front(tabs: Tabs) -> Any:
+        return tabs.front()
 
     def _list_studies(self) -> None:
         names = [study.name for study in self._document.project.studies]
@@ -170,7 +116,7 @@ class ResultsPane(QWidget):
     def _follow(self) -> None:
         live = self._live
         result = live.last or _NO_RESULT
-        if result is not self._shown or not self.views.count():
+        if result is not self._shown or result is _NO_RESULT:
             self._present(result)
         if live.is_running:
             self.state.setText("Updating…")
@@ -183,7 +129,7 @@ class ResultsPane(QWidget):
         self._veil_timer.stop()
         self._set_veiled(bool(live.problem))
         opens = not live.problem and any(table.explain and len(table) for table in result.tables)
-        self.state.setText("Double-click a margin for its link budget." * opens)
+        self.state.setText("Double-click a row to see its terms." * opens)
         self.summary.setText(f"✗ {live.problem}" if live.problem else result.summary)
         self.summary.setEnabled(True)
         set_ink(self.summary, theme.fault_ink() if live.problem else None)
@@ -191,39 +137,43 @@ class ResultsPane(QWidget):
     def _set_veiled(self, is_veiled: bool) -> None:
         self.summary.setEnabled(not is_veiled)
         self.figures.setEnabled(not is_veiled)
-        for (kind, _), page in self._pages.items():
-            page.veil.setVisible(is_veiled and kind != "map")
+        self.views.set_veiled(is_veiled, but="map")
+        self.tables.set_veiled(is_veiled)
 
     def _present(self, result: Result) -> None:
+        # While one study is edited its plot must not jump as the lines above it wrap and unwrap.
+        for label in self.summary, self.figures:
+            is_same = (
+                result is not _NO_RESULT and self._shown is not _NO_RESULT and label.isVisible()
+            )
+            label.setMinimumHeight(label.height() if is_same else 0)
         self._shown = result
         self.figures.present(result.figures)
         if result is _NO_RESULT:
             self.budget.close_budget()
         self.budget.follow(result)
         self._set_views()
-        tabs: list[tuple[str, str, Any]] = [
-            ("table", table.title, table) for table in result.tables
-        ]
-        tabs += [("sentences", "Warnings", result.warnings)] * bool(result.warnings)
-        tabs += [("sentences", "Assumptions", result.assumptions)] * bool(result.assumptions)
-        self._set_tabs(self.tables, tabs)
+        tabs = [Tab("table", table.title, table) for table in result.tables]
+        if warnings := result.warnings:
+            tabs.append(Tab("sentences", "Warnings", warnings, f"⚠ Warnings ({len(warnings)})"))
+        if result.assumptions:
+            tabs.append(Tab("sentences", "Assumptions", result.assumptions))
+        self.tables.set_tabs(tabs)
         self.filter.setVisible(bool(result.tables))
+        self._filter()
 
     def _set_views(self) -> None:
-        tabs: list[tuple[str, str, Any]] = [
-            ("matrix" if isinstance(view, Matrix) else "plot", view.title, view)
+        tabs = [
+            Tab("matrix" if isinstance(view, Matrix) else "plot", view.title, view)
             for view in self._shown.views
             if not isinstance(view, Matrix) or view.margins_db.size
         ]
         # While a study is first calculated, the map would only flash up and delay it.
-        if (
-            self._shown is not _NO_RESULT
-            or not self._live.is_running
-            or self._chosen_tabs.get(self.views) == "Map"
-        ):
-            tabs.append(("map", "Map", None))
-        tabs += [("budget", "Link budget", None)] * bool(self.budget.finder)
-        self._set_tabs(self.views, tabs)
+        if self._shown is not _NO_RESULT or not self._live.is_running or self.views.chosen == "Map":
+            tabs.append(Tab("map", "Map"))
+        if self.budget.finder:
+            tabs.append(Tab("budget", "Link budget"))
+        self.views.set_tabs(tabs)
         self.all_views.setVisible(len(tabs) > _FEW_VIEWS)
 
     def _list_views(self, menu: QMenu) -> None:
@@ -231,39 +181,8 @@ class ResultsPane(QWidget):
         for index in range(self.views.count()):
             menu.addAction(self.views.tabText(index), partial(self.views.setCurrentIndex, index))
 
-    def _set_tabs(self, widget: QTabWidget, tabs: list[tuple[str, str, Any]]) -> None:
-        kinds = [kind for kind, _, _ in tabs]
-        keys = [(kind, kinds[:position].count(kind)) for position, kind in enumerate(kinds)]
-        for key in keys:
-            if key not in self._pages:
-                self._pages[key] = _Lazy(partial(self._make, key[0]))
-        pages, titles = [self._pages[key] for key in keys], [title for _, title, _ in tabs]
-        for page, (_, _, content) in zip(pages, tabs, strict=True):
-            if content is not None:
-                page.present(content)
-        with QSignalBlocker(widget):
-            old = [(widget.widget(n), widget.tabBar().tabData(n)) for n in range(widget.count())]
-            if old != list(zip(pages, titles, strict=True)):
-                # From the back, so that no page comes to the front on the way.
-                for index in sorted(
-                    range(widget.count()), key=lambda n: (n == widget.currentIndex(), -n)
-                ):
-                    widget.removeTab(min(index, widget.count() - 1))
-                for page, title in zip(pages, titles, strict=True):
-                    widget.tabBar().setTabData(widget.addTab(page, ""), title)
-                if (chosen := self._chosen_tabs.get(widget)) in titles:
-                    widget.setCurrentIndex(titles.index(chosen))
-        for index, (_, title, content) in enumerate(tabs):
-            text = f"⚠ Warnings ({len(content)})" if title == "Warnings" else caption(title)
-            if widget.tabText(index) != text:
-                widget.setTabText(index, text)
-
-    def _tab_chosen(self, tabs: QTabWidget, index: int) -> None:
-        self._chosen_tabs[tabs] = tabs.tabBar().tabData(index)
-        self._filter()
-
     def _filter(self) -> None:
-        if isinstance(view := self.front(self.tables), TableView):
+        if isinstance(view := self.tables.front(), TableView):
             view.set_filter(self.filter.text())
 
     def _make(self, kind: str) -> QWidget:

@@ -23,12 +23,16 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{self.prog}: {message}. See {self.prog} --help.")
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Returns the exit status: 0 when the command ran, 2 for bad input."""
+def write_utf_8() -> None:
+    """A pipe on Windows would otherwise use a code page without Δ or the true minus."""
     for stream in sys.stdout, sys.stderr:
-        # A pipe on Windows would otherwise use a code page without Δ or the true minus.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns the exit status: 0 when the command ran, 2 for bad input."""
+    write_utf_8()
     parser = _Parser(prog="offaxis-cli", description="Offaxis without its window.")
     parser.add_argument("--version", action="version", version=f"Offaxis {__version__}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")

@@ -9,7 +9,7 @@ from coordination import __version__
 from coordination.errors import InputError
 from coordination.project import Project, load_project
 from coordination.project.settings import StudySettings
-from coordination.studies import run_study, study_named
+from coordination.studies import Result, run_study, study_named
 from coordination.studies.rendering import result_as_json, result_as_text
 
 
@@ -18,6 +18,10 @@ def add_command(commands: Any) -> None:
     parser.add_argument("project", metavar="PROJECT", help="a .offaxis file")
     parser.add_argument("--study", metavar="NAME", help="only this study")
     parser.add_argument("--json", action="store_true", help="every row and curve, unrounded")
+    parser.add_argument(
+        "--tables", metavar="FILE", help="write one study's tables to .xlsx or .csv"
+    )
+    parser.add_argument("--table", metavar="TITLE", help="which table --tables writes")
     parser.set_defaults(run=_run)
 
 
@@ -28,7 +32,29 @@ def _run(arguments: argparse.Namespace) -> None:
     )
     if not studies:
         raise InputError(f"{arguments.project} has no study. Add one in the window's Study menu.")
-    print_studies(project, studies, as_json=arguments.json)
+    if arguments.tables is None:
+        if arguments.table is not None:
+            raise InputError("--table goes with --tables FILE.")
+        print_studies(project, studies, as_json=arguments.json)
+    elif len(studies) > 1 or arguments.json:
+        raise InputError("--tables needs one study, chosen with --study, and no --json.")
+    else:
+        _write_tables(run_study(project, studies[0]), arguments.table, arguments.tables)
+
+
+def _write_tables(result: Result, title: str | None, path: str) -> None:
+    from coordination.formats.table_export import save_table, save_workbook, tables_of
+
+    tables = tables_of(result)
+    named = [table for table in tables if table.title.casefold() == str(title).casefold()]
+    if title is None and path.lower().endswith(".xlsx"):
+        save_workbook(tables, path)
+    elif named:
+        save_table(named[0], path)
+    else:
+        known = ", ".join(f"“{table.title}”" for table in tables)
+        raise InputError(f"Choose a table with --table. The tables are: {known}.")
+    print("\n".join([result.summary, *result.warnings, f"Wrote {path}"]))
 
 
 def print_studies(project: Project, studies: Sequence[StudySettings], *, as_json: bool) -> None:

@@ -118,7 +118,9 @@ def factors_of(
             links.append(
                 LinkFactors(carrier.network, *stray, uplink_boost, downlink_boost, *exposure)
             )
-    links.sort(key=lambda link: link.network)
+    # In the project's order, not by name: renaming a network must not change the draws.
+    networks = {name: rank for rank, name in enumerate(dict.fromkeys(k.network for k in links))}
+    links.sort(key=lambda link: networks[link.network])
     return Factors(weakness, uplink_exposure, links, options.independent_entries)
 
 

@@ -46,7 +46,7 @@ def bandwidth_code(bandwidth_mhz: float) -> str:
     if not 1e-9 <= bandwidth_mhz < 999_500:
         raise InputError(f"A designator cannot state a bandwidth of {bandwidth_mhz:g} MHz.")
     hertz = Decimal(f"{bandwidth_mhz:.12g}") * 10**6
-    hertz = hertz.quantize(Decimal(10) ** max(hertz.adjusted() - 2, -3), ROUND_HALF_UP)
+    hertz = hertz.quantize(Decimal(1).scaleb(max(hertz.adjusted() - 2, -3)), ROUND_HALF_UP)
     if hertz < 1:
         return f"H{int(hertz * 1000):03d}"
     letter = "HKMG"[hertz.adjusted() // 3]

@@ -123,11 +123,14 @@ class CiDistribution:
     def density_per_db(
         self, low_db: float, high_db: float, bins: int = 80
     ) -> tuple[Floats, Floats]:
-        """The centres of equal bins of C/I, and the mean density in each."""
+        """Levels of C/I and the density at each, smoothed by a normal kernel one bin wide."""
         levels_db, shares = self._pooled
-        edges_db = np.linspace(low_db, high_db, bins + 1)
+        step_db, reach = (high_db - low_db) / (3 * bins), 12
+        edges_db = low_db + step_db * np.arange(-reach, 3 * bins + reach + 1)
         mass = np.diff(np.interp(edges_db, levels_db, shares))
-        return (edges_db[1:] + edges_db[:-1]) / 2, mass / np.diff(edges_db)
+        kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / 3) ** 2)
+        density = np.convolve(mass, kernel / kernel.sum(), "valid") / step_db
+        return edges_db[reach : -reach - 1] + step_db / 2, density
 
     def parts_in_tail(self, share_worse: float) -> Floats:
         """Each network's mean part of the interference in the worst share of deployments."""

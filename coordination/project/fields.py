@@ -162,7 +162,7 @@ def numbers(
 ) -> Any:
     """A `tuple[float, ...]`, typed on a line or pasted as a column."""
     spec = Spec("numbers", label, unit, help, low, high, when=when)
-    return _declare(spec, default=default, max_length=max_count)
+    return _declare(spec, default=default, max_length=max_count, fail_fast=True)
 
 
 def flag(label: str, default: bool, *, help: str = "", when: When = None) -> Any:
@@ -232,12 +232,12 @@ def rows(
     A cell is a number, a choice, a flag or text, and each needs a default.
     """
     spec = Spec("rows", label, help=help, when=when)
-    return _declare(spec, default_factory=default, max_length=max_count)
+    return _declare(spec, default_factory=default, max_length=max_count, fail_fast=True)
 
 
 def items(label: str, *, max_count: int) -> Any:
     """A tuple of named items, shown in the project tree."""
-    return _declare(Spec("items", label), default=(), max_length=max_count)
+    return _declare(Spec("items", label), default=(), max_length=max_count, fail_fast=True)
 
 
 class Item(Model):

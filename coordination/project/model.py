@@ -1,13 +1,13 @@
 """The project: everything that the user edits, as one immutable value."""
 
 from collections.abc import Collection
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, SerializeAsAny, model_validator
 
 from coordination.errors import InputError
 from coordination.project.beams import Beam
-from coordination.project.fields import Model, Target, group, items, paragraph, text
+from coordination.project.fields import FieldError, Model, Target, group, items, paragraph, text
 from coordination.project.network import Network, Station
 from coordination.project.patterns import BeamPattern, StationPattern
 from coordination.project.references import COLLECTION_OF, check_references, check_unique_names
@@ -17,6 +17,8 @@ from coordination.project.settings import StudySettings, settings_type
 MAX_NETWORKS = 20_000
 MAX_PATTERNS = 20_000
 MAX_STUDIES = 500
+MAX_ITEMS = 500_000
+"""The beams, stations, areas and links of all networks together."""
 
 
 def _as_its_kind(given: object) -> object:
@@ -52,6 +54,24 @@ class Project(Model):
             return [item.name for item in getattr(self, collection)]
         owners = (each for each in self.networks if network in ("", each.name))
         return [item.name for item in getattr(next(owners, None), collection, ())]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_count(cls, given: Any) -> Any:
+        """Before any item is built, so that the refusal is quick."""
+        networks = given.get("networks") if isinstance(given, dict) else None
+        count = sum(
+            len(parts)
+            for network in (networks if isinstance(networks, list | tuple) else ())
+            if isinstance(fields := getattr(network, "__dict__", network), dict)
+            for parts in map(fields.get, ("beams", "stations", "areas", "links"))
+            if isinstance(parts, list | tuple)
+        )
+        if count > MAX_ITEMS:
+            raise ValueError(f"the networks hold more than the limit of {MAX_ITEMS:,} items")
+        if isinstance(networks, list | tuple) and len(networks) > MAX_NETWORKS:
+            raise FieldError("networks", f"may hold at most {MAX_NETWORKS:,} entries")
+        return given
 
     @model_validator(mode="after")
     def _check_items(self) -> Self:

@@ -17,6 +17,7 @@ from coordination.project.model import Project
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 256 * 2**20
+MAX_VALUES = 10_000_000
 
 _MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
 """Entry n turns the contents of a version n file into those of version n + 1."""
@@ -28,8 +29,7 @@ def load_project(path: str | os.PathLike[str]) -> Project:
     try:
         if not file.is_file():
             raise InputError("it is not a file" if file.exists() else "there is no such file")
-        if file.stat().st_size > MAX_FILE_BYTES:
-            raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+        _check_size(file.stat().st_size)
         return project_from_bytes(file.read_bytes())
     except OSError as error:
         raise InputError(f"Cannot open {file}: {error.strerror or error}.") from error
@@ -37,7 +37,16 @@ def load_project(path: str | os.PathLike[str]) -> Project:
         raise InputError(f"Cannot open {file}: {error}.") from error
 
 
+def _check_size(size_bytes: int, raw: bytes = b"") -> None:
+    if size_bytes > MAX_FILE_BYTES:
+        raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+    # A value takes far more memory than its few bytes of text, so they are counted first.
+    if raw.count(b",") > MAX_VALUES:
+        raise InputError(f"it holds more than the limit of {MAX_VALUES:,} values")
+
+
 def project_from_bytes(raw: bytes) -> Project:
+    _check_size(len(raw), raw)
     contents = _parse_json(raw)
     if not isinstance(contents, dict) or "format_version" not in contents:
         raise InputError("it is not an Offaxis project, as it has no format_version")
@@ -98,7 +107,12 @@ def project_to_bytes(project: Project) -> bytes:
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:
     """Write a project file. Whatever happens, the file is the old project or the new, whole."""
-    write_atomically(Path(path), project_to_bytes(project))
+    raw = project_to_bytes(project)
+    try:
+        _check_size(len(raw), raw)
+    except InputError as error:
+        raise InputError(f"Cannot save {path}: {error}, and would not open again.") from error
+    write_atomically(Path(path), raw)
 
 
 def write_atomically(path: Path, contents: bytes) -> None:

@@ -57,7 +57,10 @@ def result_as_text(result: Result) -> str:
 
     blocks = [
         result.summary,
-        "\n".join(f"  {figure.label}: {figure_text(figure)}" for figure in result.figures),
+        "\n".join(
+            f"  {each.label}: {figure_text(each)} ({each.note})".removesuffix(" ()")
+            for each in result.figures
+        ),
         *(table_as_text(table) for table in result.tables if len(table)),
         "\n".join(wrapped(f"Warning: {warning}") for warning in result.warnings),
         "\n".join(wrapped(f"- {assumption}") for assumption in result.assumptions),

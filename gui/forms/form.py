@@ -89,6 +89,10 @@ class Form(QWidget):
             if field.editor:
                 field.editor.commit()
 
+    def drop_refused(self) -> None:
+        for field in self.fields.values():
+            field.mark("")
+
     def retry_refused(self) -> None:
         """A value may have been refused only because of another field, now changed."""
         for field in self.fields.values():
@@ -125,7 +129,7 @@ class Field:
                 widget.setVisible(owner is not None)
         if owner is None or self.editor is None:
             self._value = _UNSET
-            self._mark("")
+            self.mark("")
             return
         value = getattr(owner, str(self.path[-1]))
         is_new = afresh or (value is not self._value and value != self._value)
@@ -137,7 +141,7 @@ class Field:
             is_new = True
         if is_new and not self._is_submitting:
             self._run = None
-            self._mark("")
+            self.mark("")
             self.editor.show_value(value)
 
     def submit(self, *, finished: bool, retry: bool = True) -> None:
@@ -151,9 +155,9 @@ class Field:
             # On the way to a refused 5000, the keystrokes 5, 50 and 500 were each applied.
             if finished and self._value != self._before_run:
                 self._form.edit(self.path, self._before_run, self._run)
-            self._mark(str(error), pending=True)
+            self.mark(str(error), pending=True)
         else:
-            self._mark("")
+            self.mark("")
             if finished:
                 self.editor.show_value(self._value)
             if retry:
@@ -162,7 +166,7 @@ class Field:
             self._is_submitting = False
             self._run = None if finished else self._run
 
-    def _mark(self, reason: str, *, pending: bool = False) -> None:
+    def mark(self, reason: str, *, pending: bool = False) -> None:
         self.is_pending = pending
         if not reason:
             if self.fault and not self.fault.isHidden():
@@ -191,7 +195,7 @@ class Field:
             self._place(label, editor)
             editor.typed.connect(lambda: self.submit(finished=False))
             editor.entered.connect(lambda: self.submit(finished=True))
-            editor.refused.connect(self._mark)
+            editor.refused.connect(self.mark)
         for widget in self.widgets:
             limits = spec.range_text()
             widget.setToolTip(tooltip(f"{spec.help}\n{limits[:1].upper()}{limits[1:]}".strip()))

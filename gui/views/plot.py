@@ -1,20 +1,20 @@
-"""Draws a Plot, or Bars as one. A log axis is drawn in logarithms, for every item alike."""
+"""Draws a Plot, or Bars as one."""
 
 from functools import partial
-from html import escape
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from numpy.typing import ArrayLike
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QPolygonF
 from PySide6.QtWidgets import QGraphicsPolygonItem
 
-from coordination.studies.result import Axis, Bars, Curve, Limit, Marker, Plot, Raster
+from coordination.studies.result import Axis, Bars, Curve, Limit, Marker, Plot
 from coordination.units import Floats
 from gui import theme
-from gui.views.canvas import GRAB_PX, Canvas, Handle, Span
+from gui.views.canvas import GRAB_PX, Canvas, Handle
+from gui.views.placing import LabelPlacer, Spot, placed, span, value_at
+from gui.views.shading import Shading, raster_value
 
 _SIGNS = {
     "line": "━━",
@@ -27,19 +27,6 @@ _SIGNS = {
     "filled": "■",
 }
 _MANY_POINTS = 3000  # Past this, wide smooth lines are slow to paint.
-_MARGIN_COLOURS = ["#a50026", "#fdae61", "#d5e9f7", "#2166ac"]
-
-
-def placed(values: ArrayLike, axis: Axis) -> Floats:
-    """Where values are drawn; NaN for those that have no place on the axis."""
-    array = np.array(values, dtype=float, ndmin=1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        array = np.log10(array) if axis.log else array
-    return np.where(np.isfinite(array), array, np.nan)
-
-
-def _value(place: float, axis: Axis) -> float:
-    return float(10 ** np.clip(place, -300, 300)) if axis.log else place
 
 
 class PlotView(Canvas):
@@ -70,14 +57,14 @@ class PlotView(Canvas):
         )
         self.y_scale.setWidth(longest + (32 if plot.y.label else 12) if longest else None)
         self.area.setAspectLocked(plot.equal_scales)
-        home = _span(plot, "x"), _span(plot, "y")
+        home = span(plot, "x"), span(plot, "y")
         shades = self._draw_shades(plot)
         legend = []
         for band in plot.bands:
             x, y = (
                 np.concatenate([band.first[n], np.asarray(band.second[n])[::-1]]) for n in (0, 1)
             )
-            lowest = np.where(plot.y.log & (y <= 0), _value(home[1][0] - 1, plot.y), y)
+            lowest = np.where(plot.y.log & (y <= 0), value_at(home[1][0] - 1, plot.y), y)
             self._fill(placed(x, plot.x), placed(lowest, plot.y), theme.series(band.colour, 70))
         for number, curve in enumerate(plot.curves):
             colour = theme.series(number if curve.colour is None else curve.colour)
@@ -90,10 +77,11 @@ class PlotView(Canvas):
                 )
             )
         legend += [("░", theme.series(band.colour), band.label) for band in plot.bands]
+        placer = LabelPlacer(plot, home, (self.width() - 80, self.height() - 95))
         for number, limit in enumerate(plot.limits):
-            self._draw_limit(limit, number, plot, home)
+            self._draw_limit(limit, number, plot, placer)
         for marker in plot.markers:
-            self._draw_marker(marker, plot, home)
+            self._draw_marker(marker, plot, placer)
         self.set_legend(list({entry[2]: entry for entry in legend if entry[2]}.values()))
         self.hint = (
             "Drag a point to edit it. " * bool(self.handles)
@@ -111,7 +99,7 @@ class PlotView(Canvas):
         self.add(shape)
 
     def _draw_curve(
-        self, curve: Curve, plot: Plot, colour: QColor, floor: float, shades: Any
+        self, curve: Curve, plot: Plot, colour: QColor, floor: float, shades: Shading | None
     ) -> Any:
         x, y = placed(curve.x, plot.x), placed(curve.y, plot.y)
         kept = np.isfinite(x + y)
@@ -124,9 +112,7 @@ class PlotView(Canvas):
                 ]
             brush: Any = colour
             if curve.shade is not None and shades:
-                brush = [
-                    pg.mkBrush(*rgba) for rgba in shades(np.asarray(curve.shade, dtype=float)[kept])
-                ]
+                brush = [pg.mkBrush(*rgba) for rgba in shades.colours(curve.shade)[kept]]
             size = (
                 11
                 if curve.drag or (curve.shade is not None and len(x) < 500)
@@ -169,9 +155,12 @@ class PlotView(Canvas):
 
     def _drag(self, curve: Curve, plot: Plot, index: int, x: float, y: float, run: object) -> None:
         assert curve.drag is not None
-        self.dragged.emit(partial(curve.drag, index, _value(x, plot.x), _value(y, plot.y)), run)
+        self.dragged.emit(partial(curve.drag, index, value_at(x, plot.x), value_at(y, plot.y)), run)
 
-    def _draw_limit(self, limit: Limit, number: int, plot: Plot, home: tuple[Span, Span]) -> None:
+    def _text_px(self, text: str) -> tuple[int, int]:
+        return self.fontMetrics().horizontalAdvance(text) + 12, self.fontMetrics().height() + 8
+
+    def _draw_limit(self, limit: Limit, number: int, plot: Plot, placer: LabelPlacer) -> None:
         is_upright = limit.axis == "x"
         place = placed(limit.value, getattr(plot, limit.axis))[0]
         if np.isnan(place):
@@ -179,91 +168,43 @@ class PlotView(Canvas):
         styles = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine
         pen = pg.mkPen(theme.translucent(theme.ink(), 190), width=1.3, style=styles[number % 3])
         line = self.limits[limit.label] = self.add(pg.InfiniteLine(place, 90 * is_upright, pen))
-        # A label goes on the side away from the other lines, or else from the nearer edge.
-        peers = placed(
-            [each.value for each in plot.limits if each.axis == limit.axis],
-            getattr(plot, limit.axis),
-        )
-        low, high = home[not is_upright]
-        share = (place - low) / (high - low)
-        before = np.nanmin(peers) == place < np.nanmax(peers)
-        room = (
-            self.fontMetrics().horizontalAdvance(limit.label) / max(self.width() - 90, 1)
-            if is_upright
-            else 0.1
-        )
-        before = share > 1 - room or (before and share > room)
-        rank = sum(each.axis == limit.axis for each in plot.limits[:number])
-        anchor = (float(before), 0) if is_upright else (float(rank % 2 == 0), float(not before))
-        along = 0.99 - 0.09 * (rank % 8) if is_upright else (0.99, 0.01)[rank % 2]
-        text = (f"{limit.label} ▸" if before else f"◂ {limit.label}") if is_upright else limit.label
-        text = text.replace("{", "{{").replace("}", "}}")
-        pg.InfLineLabel(
-            line,
-            text,
-            position=along,
-            anchors=[anchor, anchor],
-            color=theme.ink(),
-            fill=theme.translucent(theme.ground(), 150),
-        )
+        x, y = placer.shares(place, place)[:, 0].tolist()
+        spots: list[Spot]
+        if is_upright:
+            spots = [(x, up / 100, (side, 0)) for up in range(99, 9, -10) for side in (0, 1)]
+        else:
+            ends = (0.99, 1), (0.01, 0), (0.7, 1), (0.3, 0)
+            spots = [(along, y, (end, side)) for along, end in ends for side in (1, 0)]
+        x, y, anchor = placer.choose(spots, self._text_px(f"◂ {limit.label}"))
+        text = limit.label.replace("{", "{{").replace("}", "}}")
+        if is_upright and text:
+            text = f"{text} ▸" if anchor[0] else f"◂ {text}"
+        along = y if is_upright else x
+        pg.InfLineLabel(line, text, position=along, anchors=[anchor, anchor], **_lettering())
 
-    def _draw_marker(self, marker: Marker, plot: Plot, home: tuple[Span, Span]) -> None:
+    def _draw_marker(self, marker: Marker, plot: Plot, placer: LabelPlacer) -> None:
         x, y = placed(marker.x, plot.x)[0], placed(marker.y, plot.y)[0]
         if np.isnan(x + y):
             return
-        self.markers[marker.label] = self.add(
-            pg.ScatterPlotItem(
-                [x], [y], symbol="d", size=11, brush=theme.ink(), pen=theme.ground(), antialias=True
-            )
-        )
-        right, up = (
-            (at - low) / (high - low) for at, (low, high) in zip((x, y), home, strict=True)
-        )
-        anchor = 1.04 if right > 0.7 else -0.04, 0.0 if up > 0.12 else 1.0
-        self.add(
-            pg.TextItem(
-                marker.label,
-                theme.ink(),
-                anchor=anchor,
-                fill=theme.translucent(theme.ground(), 150),
-            )
-        ).setPos(x, y)
+        look = {"symbol": "d", "size": 11, "brush": theme.ink(), "pen": theme.ground()}
+        self.markers[marker.label] = self.add(pg.ScatterPlotItem([x], [y], antialias=True, **look))
+        right, up = placer.shares(x, y)[:, 0].tolist()
+        spots: list[Spot] = [(right, up, corner) for corner in ((0, 0), (0, 1), (1, 1), (1, 0))]
+        anchor = placer.choose(spots, self._text_px(marker.label))[2]
+        self.add(pg.TextItem(marker.label, anchor=anchor, **_lettering())).setPos(x, y)
 
-    def _draw_shades(self, plot: Plot) -> Any:
-        """Draws the heat map and the colour bar. Returns what turns values into colours."""
+    def _draw_shades(self, plot: Plot) -> Shading | None:
         if self._colour_bar:
             self.frame.removeItem(self._colour_bar)
             self._colour_bar = None
-        raster = plot.raster
-        every = [np.ravel(curve.shade) for curve in plot.curves if curve.shade is not None]
-        values = np.concatenate([[], *every, np.ravel(raster.values) if raster else []])
-        if plot.shade_axis is None or not np.isfinite(values).any():
+        if plot.shade_axis is None:
             return None
-        colours, low, high = _colour_map(values[np.isfinite(values)], plot.shade_axis, raster)
-
-        def shades(given: Floats) -> Any:
-            rgba = colours.map(np.nan_to_num((given - low) / (high - low)).clip(0, 1))
-            rgba[np.isnan(given)] = 0
-            return rgba
-
-        if raster:
-            image = self.add(
-                pg.ImageItem(
-                    shades(np.asarray(raster.values)), axisOrder="row-major", levels=(0, 255)
-                )
-            )
-            (left, right), (bottom, top) = raster.x_edges, raster.y_edges
-            image.setRect(QRectF(left, bottom, right - left, top - bottom))
-        bar = self._colour_bar = pg.ColorBarItem(
-            (low, high), 12, colours, interactive=False, colorMapMenu=False
-        )
-        bar.axis.setTextPen(theme.ink())
-        bar.axis.enableAutoSIPrefix(False)
-        bar.axis.setLabel(escape(plot.shade_axis.heading), color=theme.ink().name())
-        bar.axis.setWidth(58)
-        bar.layout.setContentsMargins(10, 0, 0, 0)
-        self.frame.addItem(bar, 0, 2)
-        return shades
+        shading = Shading(plot, plot.shade_axis)
+        if plot.raster:
+            self.add(shading.image(plot.raster))
+        self._colour_bar = shading.bar()
+        self.frame.addItem(self._colour_bar, 0, 2)
+        return shading
 
     def describe(self, x: float, y: float) -> str:
         assert self.plot is not None
@@ -281,15 +222,19 @@ class PlotView(Canvas):
                     ys[nearest],
                 )
         parts = [
-            (axis, _value(at, axis)) for axis, at in ((plot.x, x), (plot.y, y)) if not axis.ticks
+            (axis, value_at(at, axis)) for axis, at in ((plot.x, x), (plot.y, y)) if not axis.ticks
         ]
         if (
             plot.raster
             and plot.shade_axis
-            and np.isfinite(value := _raster_value(plot.raster, place))
+            and np.isfinite(value := raster_value(plot.raster, place))
         ):
             parts.append((plot.shade_axis, value))
         return name + ",  ".join(f"{axis.label} {at:.5g} {axis.unit}".strip() for axis, at in parts)
+
+
+def _lettering() -> dict[str, QColor]:
+    return {"color": theme.ink(), "fill": theme.translucent(theme.ground(), 150)}
 
 
 def _shortened(name: str) -> str:
@@ -298,52 +243,6 @@ def _shortened(name: str) -> str:
 
 def _axes_key(plot: Plot) -> tuple[Any, ...]:
     return plot.title, plot.x.heading, plot.x.log, plot.y.heading, plot.y.log
-
-
-def _span(plot: Plot, side: str) -> Span:
-    """The axis's own limits, or else all that is drawn with a little room."""
-    axis: Axis = getattr(plot, side)
-    if axis.limits and np.isfinite(ends := placed(axis.limits, axis)).all() and ends[0] != ends[1]:
-        return float(ends[0]), float(ends[1])
-    other = "y" if side == "x" else "x"
-    given: list[ArrayLike] = [[limit.value for limit in plot.limits if limit.axis == side]]
-    given += [[getattr(marker, side) for marker in plot.markers]]
-    given += [edge[side == "y"] for band in plot.bands for edge in (band.first, band.second)]
-    given += [getattr(plot.raster, f"{side}_edges")] if plot.raster else []
-    given += [[0.0] for curve in plot.curves if side == "y" and curve.style == "impulses"]
-    places = [placed(values, axis) for values in given]
-    for curve in plot.curves:
-        across = placed(getattr(curve, other), getattr(plot, other))
-        places.append(placed(getattr(curve, side), axis)[np.isfinite(across)])
-    every = np.concatenate(places)
-    if not np.isfinite(every).any():
-        return 0.0, 1.0
-    low, high = float(np.nanmin(every)), float(np.nanmax(every))
-    room = 0.04 * (high - low) if high - low > 1e-9 * max(abs(low), 1e-290) else 0.5
-    return low - room, high + room
-
-
-def _colour_map(values: Floats, axis: Axis, raster: Raster | None) -> tuple[Any, float, float]:
-    low, high = axis.limits or (float(values.min()), float(values.max()))
-    if not (raster and raster.is_margin):
-        return pg.colormap.get("viridis"), low, high if high > low else low + 1
-    low, high = min(low, -0.5), max(high, 0.5)
-    zero = -low / (high - low)
-    return pg.ColorMap([0, zero - 1e-9, zero, 1], _MARGIN_COLOURS), low, high
-
-
-def _raster_value(raster: Raster, place: QPointF) -> float:
-    cell = [
-        int(np.floor(count * (at - first) / (last - first)))
-        for count, at, (first, last) in zip(
-            raster.values.shape,
-            (place.y(), place.x()),
-            (raster.y_edges, raster.x_edges),
-            strict=True,
-        )
-    ]
-    inside = all(0 <= index < count for index, count in zip(cell, raster.values.shape, strict=True))
-    return float(raster.values[cell[0], cell[1]]) if inside else np.nan
 
 
 def _as_plot(bars: Bars) -> Plot:

@@ -1,0 +1,120 @@
+"""Tabs whose widgets are made when first looked at, and kept from one result to the next."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+
+from gui import theme
+from gui.messages import caption
+
+
+class Tab(NamedTuple):
+    kind: str
+    """Says which widget shows it."""
+    title: str
+    content: Any = None
+    """Goes to the widget's `present`, unless it is None."""
+    text: str = ""
+    """On the tab, if that is not the title."""
+
+
+class Tabs(QTabWidget):
+    def __init__(self, make: Callable[[str], QWidget]) -> None:
+        super().__init__()
+        self._make = make
+        self._pages: dict[tuple[str, int], _Lazy] = {}
+        self.titles: list[str] = []
+        self.chosen = ""
+        """The title that the user last brought to the front; it returns there when it can."""
+        self.currentChanged.connect(self._choose)
+
+    def _choose(self, index: int) -> None:
+        self.chosen = self.titles[index] if index >= 0 else ""
+
+    def set_tabs(self, tabs: Sequence[Tab]) -> None:
+        kinds, titles = [tab.kind for tab in tabs], [tab.title for tab in tabs]
+        pages = [self._page(kind, kinds[:n].count(kind)) for n, kind in enumerate(kinds)]
+        for page, tab in zip(pages, tabs, strict=True):
+            if tab.content is not None:
+                page.present(tab.content)
+        if titles != self.titles or pages != [self.widget(n) for n in range(self.count())]:
+            self.titles = titles
+            with QSignalBlocker(self):
+                # The one in front goes last, so that no other comes forward and is drawn.
+                while self.count():
+                    self.removeTab(int(self.currentIndex() == 0 and self.count() > 1))
+                for page in pages:
+                    self.addTab(page, "")
+                if self.chosen in titles:
+                    self.setCurrentIndex(titles.index(self.chosen))
+        for index, tab in enumerate(tabs):
+            if self.tabText(index) != (text := caption(tab.text or tab.title)):
+                self.setTabText(index, text)
+
+    def _page(self, kind: str, number: int) -> "_Lazy":
+        if (kind, number) not in self._pages:
+            self._pages[kind, number] = _Lazy(partial(self._make, kind))
+        return self._pages[kind, number]
+
+    def front(self) -> Any:
+        """The widget in front; its `content` is what it shows."""
+        page = self.currentWidget()
+        return page.widget if isinstance(page, _Lazy) else None
+
+    def set_veiled(self, is_veiled: bool, *, but: str = "") -> None:
+        for (kind, _), page in self._pages.items():
+            page.veil.setVisible(is_veiled and kind != but)
+
+
+class _Veil(QWidget):
+    """Fades what lies under it, and says that it is out of date."""
+
+    def __init__(self, covered: QWidget) -> None:
+        super().__init__(covered)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.hide()
+
+    def paintEvent(self, event: QEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.translucent(theme.ground(), 170))
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Out of date")
+
+
+class _Lazy(QWidget):
+    """A tab's page. Its widget is made when it is first looked at."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        super().__init__()
+        self._make, self._widget = make, None
+        self._content: Any = None
+        self._is_presented = True
+        self._box = QVBoxLayout(self)
+        self._box.setContentsMargins(0, 0, 0, 0)
+        self.veil = _Veil(self)
+
+    @property
+    def widget(self) -> Any:
+        if self._widget is None:
+            self._widget = widget = self._make()
+            self._box.addWidget(widget)
+            widget.setVisible(True)
+            self.veil.raise_()
+        if not self._is_presented:
+            self._is_presented = True
+            self.widget.present(self._content)
+        return self._widget
+
+    def present(self, content: Any) -> None:
+        self._content, self._is_presented = content, False
+        if self.isVisible():
+            self.showEvent(None)
+
+    def showEvent(self, event: QEvent | None) -> None:
+        self.setFocusProxy(self.widget)
+
+    def resizeEvent(self, event: QEvent) -> None:
+        self.veil.resize(self.size())

@@ -1,0 +1,123 @@
+"""The one number parser."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from coordination.errors import InputError
+from coordination.project import GainPoint, Hop, Network, Station
+from coordination.project.fields import Spec, specs_of
+from coordination.project.parsing import field_text, parse_field, parse_number
+from coordination.project.pasting import pasted_rows
+
+POWER, FREQUENCY = (specs_of(Hop)[name] for name in ("power_dbw", "frequency_mhz"))
+LONGITUDE, LATITUDE = specs_of(Network)["longitude_deg"], specs_of(Station)["latitude_deg"]
+COUNT, LEVELS = (
+    Spec("integer", "Count", low=0, high=10**6),
+    Spec("numbers", "Levels", "dB", low=-99, high=99),
+)
+
+
+@pytest.mark.parametrize(
+    ("spec", "texts", "value"),
+    [
+        (POWER, ["3,14", "3.14", " +3.14 ", "3,14 dBW", "314e-2", "33.14dBm", "3,140"], 3.14),
+        (POWER, ["-0.5", "−0,5", "– .5", "-,5"], -0.5),
+        (
+            FREQUENCY,
+            ["6175", "6 175", "6\u202f175,0", "6.175 GHz", "6,175 GHz", "6175000 kHz"],
+            6175,
+        ),
+        (LONGITUDE, ["70W", "-70", "290E", "290", "70° w", "70,0 W", "−70°"], -70),
+        (LONGITUDE, ["340.8W", "19,2E"], 19.2),
+        (LATITUDE, ["15S", "-15", "15 ° s"], -15),
+        (COUNT, ["1000", "1 000", "1e3"], 1000),
+        (
+            LEVELS,
+            ["1,5; -2", "1.5 -2", "1.5, -2", "Level\r\n1,5\r\n\r\n−2\r\n", "1,5\t-2"],
+            (1.5, -2),
+        ),
+    ],
+)
+def test_spellings_that_mean_the_same(spec, texts, value):
+    assert [parse_field(text, spec) for text in texts] == [value] * len(texts)
+
+
+@pytest.mark.parametrize(
+    ("spec", "text", "reason"),
+    [
+        (FREQUENCY, "6,175", "could be 6.175 or 6175"),
+        (FREQUENCY, "6,175.5", "not a number"),
+        (FREQUENCY, "61 75", "not a number"),
+        (POWER, "", "needs a number"),
+        (POWER, "nan", "not a number"),
+        (POWER, "1_0", "not understood"),
+        (POWER, "1-2", "not a number"),
+        (POWER, "10 W", "in dBW"),
+        (POWER, "1e999", "from -100 to 60 dBW"),
+        (LONGITUDE, "-70W", "both a minus sign and W"),
+        (LONGITUDE, "70N", "neither E nor W"),
+        (LONGITUDE, "361", "from -180 to 180"),
+        (LATITUDE, "91N", "from -90 to 90"),
+        (COUNT, "2.5", "whole number"),
+        (LEVELS, "1,2,3", "value 1"),
+        (LEVELS, "1\t2\n3\t4", "one column"),
+        (LEVELS, "1\nx\n3", "value 2"),
+    ],
+)
+def test_what_cannot_be_read_is_refused_with_the_reason(spec, text, reason):
+    with pytest.raises(InputError, match=reason):
+        parse_field(text, spec)
+
+
+def test_a_known_decimal_mark_settles_thousands():
+    assert parse_number("6,175", FREQUENCY, ".") == parse_number("6.175", FREQUENCY, ",") == 6175
+
+
+@given(st.sampled_from([POWER, FREQUENCY, LONGITUDE, LATITUDE]), st.data())
+def test_what_a_field_shows_reads_back_exactly(spec, data):
+    value = data.draw(st.floats(spec.low, spec.high))
+    assert parse_field(field_text(value, spec), spec) == value
+
+
+@given(
+    st.sampled_from([POWER, LONGITUDE, COUNT, LEVELS]),
+    st.text("0123456789.,-−+eE WdB°;\t\n٣²", max_size=12),
+)
+def test_any_text_gives_a_value_in_range_or_a_refusal(spec, text):
+    try:
+        value = parse_field(text, spec)
+    except InputError as error:
+        assert str(error)
+    else:
+        assert all(spec.low <= each <= spec.high for each in (value if spec is LEVELS else [value]))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0\t0\n1.5\t-20.5",
+        "Angle;Gain\r\n0;0\r\n;\r\n1,5;−20,5;",
+        "0,0\n1.5,-20.5",
+        "0 0\n1,5  -20,5",
+        "0, 0\n1.5, -20.5",
+    ],
+)
+def test_pasted_cells_in_any_usual_form(text):
+    rows = pasted_rows(text, GainPoint(), ["off_axis_deg", "gain_db"])
+    assert [(row.off_axis_deg, row.gain_db) for row in rows] == [(0, 0), (1.5, -20.5)]
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("0\t0\n\n1\tx", "line 3, Gain"),
+        ("0\t0\t0", "line 1 has 3 cells"),
+        (" ", "no cells"),
+        ("1" * 5_000_001, "at most"),
+    ],
+    ids=range(4),
+)
+def test_bad_pasted_cells_name_the_line(text, reason):
+    with pytest.raises(InputError, match=reason):
+        pasted_rows(text, GainPoint(), ["off_axis_deg", "gain_db"])
