@@ -12,7 +12,7 @@ import shapely
 
 from coordination.antennas.beams import antenna_axes, projected
 from coordination.antennas.contour_grid import ContourGrid, Sides
-from coordination.antennas.contour_regions import Line, disc, disc_radius, regions_of
+from coordination.antennas.contour_regions import Line, disc, disc_radius, regions_of, stretches
 from coordination.geometry.ellipsoid import Sites
 from coordination.geometry.orbit import Orbit
 from coordination.geometry.shapes import Shape, polygons_of
@@ -145,7 +145,7 @@ class ContourPattern:
                 is_seen = np.maximum(radius[:-1], radius[1:]) < _NEAR_THE_LIMB
                 whole.append(sides)
                 seen += [sides.only(is_seen)] * bool(is_seen.any())
-                for line in _seen_stretches(points, is_seen):
+                for line in [] if is_seen.all() else stretches(points, is_seen):
                     seen += [Sides.along(arc, level_db) for arc in _continued(line, to_round)]
             # A level that holds the whole Earth has only its edge in space to go by.
             guides += seen or whole
@@ -197,17 +197,6 @@ class ContourPattern:
         is_flat_topped = self.levels_db[0] == 0 and len(self.levels_db) > 1
         apex_db = -self.levels_db[1] if is_flat_topped else 0.0
         return ContourGrid(shape, regions, guides, exact, apex_db)
-
-
-def _seen_stretches(ring: Floats, is_seen: np.ndarray) -> list[Floats]:
-    """The parts of a ring that run from horizon to horizon."""
-    if is_seen.all():
-        return []
-    first = int(is_seen.argmin())
-    points, is_seen = np.roll(ring[:-1], -first, axis=0), np.roll(is_seen, -first)
-    points = np.vstack([points, points[:1]])
-    changes = np.flatnonzero(np.diff(is_seen, append=False)).reshape(-1, 2) + 1
-    return [points[start : end + 1] for start, end in changes]
 
 
 def _continued(line: Floats, to_round: Floats) -> list[Floats]:

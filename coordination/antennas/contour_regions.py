@@ -26,6 +26,8 @@ HORIZON_DEG = 1.0
 OPEN_END_DEG = 15.0
 """An open line that ends lower than this is taken to go on to the horizon."""
 MAX_CROSSINGS = 20_000
+MAX_LENGTH = 1000
+"""Of all the lines together, in widths of the drawing."""
 
 _LIMB_AXES = limb(4).max(axis=1)
 _MARGIN, _DETOUR = 1.07, 1.2  # In radii of the Earth's disc.
@@ -75,6 +77,18 @@ def disc_radius(points: Floats) -> Floats:
 
 def disc(radius: float = 1.0) -> Shape:
     return shapely.Polygon(radius * limb().T)
+
+
+def stretches(points: Floats, is_kept: Flags) -> list[Floats]:
+    """The unbroken runs of a line's kept sides. On a ring, a run may pass its first point."""
+    if (points[0] == points[-1]).all():
+        first = int(is_kept.argmin())
+        points, is_kept = (
+            np.vstack([points[first:-1], points[: first + 1]]),
+            np.roll(is_kept, -first),
+        )
+    changes = np.flatnonzero(np.diff(is_kept, prepend=False, append=False)).reshape(-1, 2)
+    return [points[start : end + 1] for start, end in changes]
 
 
 def regions_of(orbit: Orbit, contours: Sequence[Line], boresights: Sequence[Line]) -> Regions:
@@ -132,6 +146,14 @@ def _refuse_tangles(pieces: Sequence[_Piece]) -> None:
     sides = shapely.linestrings(
         np.concatenate([np.stack([p.points[:-1], p.points[1:]], axis=1) for p in pieces])
     )
+    if (
+        shapely.length(sides).sum()
+        > MAX_LENGTH * np.ptp(shapely.get_coordinates(sides), axis=0).max()
+    ):
+        raise InputError(
+            "the contours are too tangled to be those of a beam "
+            f"(their length is over {MAX_LENGTH:,} times their width)"
+        )
     tree, near, crossings = shapely.STRtree(sides), 0, 0
     for start in range(0, len(sides), 64):
         some = sides[start : start + 64]
@@ -155,8 +177,7 @@ def _outside(higher: Shape, pieces: Sequence[_Piece]) -> list[Floats]:
         sides = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
         is_sound = ~shapely.dwithin(higher, sides, _MEETING_GAP)
         is_sound &= np.maximum(elevation_deg[:-1], elevation_deg[1:]) > HORIZON_DEG
-        changes = np.flatnonzero(np.diff(is_sound, prepend=False, append=False)).reshape(-1, 2)
-        lines += [points[start : end + 1] for start, end in changes]
+        lines += stretches(points, is_sound)
     return lines
 
 

@@ -74,6 +74,7 @@ GXT_TYPED_AS = {
     "title and comments": lambda text: "Exhibit 4\n" + text.replace("[C1]", "; first\n[C1]"),
     "spaces": lambda text: text.replace("=", " = ").replace(";", " ; "),
     "commas": lambda text: text.replace(";", ","),
+    "quotes": lambda text: re.sub(r"=(.*)", r'="\1"', text),
     "tabs": lambda text: text.replace(";", "\t"),
     "cells": lambda text: re.sub(r"(?m)^(.*;.*)$", r'"\1";', text),
     "east to 360": lambda text: re.sub(
@@ -294,8 +295,8 @@ BROKEN = {
     "below the horizon of a satellite at 70° E": line_replaced("gxt", 5, "long_nom=70"),
     "a second satellite": CLEAN["gxt"] + spot_gxt("Other"),
     "no contour and no service area": gxt(),
-    "too tangled": gxt(gxt_diagram([(-2, SCRIBBLE)], [])),
-    "line 11: the contours are too tangled": gxt(gxt_area(SCRIBBLE[:3000])),
+    "over 1,000 times their width": gxt(gxt_diagram([(-2, SCRIBBLE)], [])),
+    "line 11: the contours are too tangled": gxt(gxt_area(SCRIBBLE[:1000])),
     "at most 1,000 entries": gxt(gxt_diagram([(-2, [(-70, 1), (-69, 1)])] * 1001, [])),
     "limit of 500 diagrams": gxt(*["[COHeader]\n"] * 501),
     "limit for this kind of file is 32 MB": zipped(doc_kml="<kml>" + " " * 2**26),

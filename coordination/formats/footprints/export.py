@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from coordination.antennas.beams import GroundBeam, ground_of_region
-from coordination.antennas.contour_regions import disc_radius
+from coordination.antennas.contour_regions import disc_radius, stretches
 from coordination.errors import InputError, require_range
 from coordination.formats.footprints.additions import directions_of
 from coordination.geometry.shapes import Shape, polygons_of
@@ -66,12 +66,7 @@ def _lines_in_view(region: Shape) -> list[Floats]:
     for ring in shapely.get_rings(parts) if parts else ():
         points = shapely.get_coordinates(ring)
         on_limb = disc_radius(points) > _ON_THE_LIMB
-        is_contour = ~(on_limb[:-1] & on_limb[1:])
-        first = int(is_contour.argmin())
-        points, is_contour = np.roll(points[:-1], -first, axis=0), np.roll(is_contour, -first)
-        points = np.vstack([points, points[:1]])
-        changes = np.flatnonzero(np.diff(is_contour, prepend=False, append=False)).reshape(-1, 2)
-        lines += [points[start : end + 1] for start, end in changes]
+        lines += stretches(points, ~(on_limb[:-1] & on_limb[1:]))
     return lines
 
 
@@ -89,7 +84,8 @@ def _gxt(network: Network, name: str, beam: GroundBeam, regions: dict[float, Sha
     ]
     direction, boresights = "R" if _is_receiving(network, name) else "E", beam.boresights()
     # A flat top has no boresight, but only a boresight can state the peak.
-    boresights = boresights or [(min(regions), beam.aim)] * (min(regions) == 0)
+    if not boresights and beam.gain_dbi(beam.aim)[0] > beam.peak_dbi - 1e-4:
+        boresights = [(0.0, beam.aim)]
     rows = [
         *("[FormatInfo]", "format_ver=1", "[GeoMain]", "adm=", f"sat_name={network.name}"),
         *(f"long_nom={network.longitude_deg:.4f}", "n_diag=1", "[COHeader]"),

@@ -27,7 +27,7 @@ _MAX_NESTING = 10
 
 
 def is_geojson(head: str) -> bool:
-    return head.lstrip().startswith(("{", "[")) and bool(_SIGNATURE.search(head))
+    return "{" in head[:500] and bool(_SIGNATURE.search(head))
 
 
 def parse_geojson(text: str, progress: Progress) -> Features:

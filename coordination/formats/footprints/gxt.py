@@ -149,6 +149,8 @@ def _sections(text: str, drawing: Drawing, progress: Progress) -> Iterator[_Sect
 def _add_entry(section: _Section, line: str, number: int, drawing: Drawing) -> None:
     key, equals, value = line.partition("=")
     key, value, place = key.strip().lower(), value.strip(), f"line {number}"
+    if value.count('"') == 2 and value[0] == value[-1] == '"':
+        value = value[1:-1].strip()
     if not equals:
         raise InputError(f"{place}: {quoted(line)} is neither a [section] nor key=value")
     point_key = _POINT_KEY.fullmatch(key) if section.kind in ("b", "c", "sr") else None
