@@ -5,9 +5,9 @@ from coordination.project.fields import Model, longitude, number
 
 
 class ArcFilter(Model):
-    arc_deg: float | None = number("Within ±", "°", None, 0, 180, blank="the whole orbit")
+    arc_deg: float | None = number("Arc ±", "°", None, 0, 180, blank="the whole orbit")
     arc_centre_deg: float = longitude(
-        "Of longitude",
+        "Arc centre",
         help="Our network's, if the project has one.",
         when=lambda options: options.arc_deg is not None,
     )

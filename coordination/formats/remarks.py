@@ -9,15 +9,25 @@ _NAMED_IN_A_SENTENCE = 8
 class Remarks:
     """One sentence for each cause, which names the first items; a table holds them all."""
 
-    def __init__(self) -> None:
+    def __init__(self, whole: "Remarks | None" = None) -> None:
+        """Those about one part of a file also go to the `whole`."""
+        self._whole = whole
         self._guesses: dict[str, dict[str, None]] = {}
         self._skipped: dict[str, dict[str, None]] = {}
 
     def guess(self, cause: str, item: str = "") -> None:
         self._guesses.setdefault(cause, {})[item] = None
+        if self._whole:
+            self._whole.guess(cause, item)
 
     def skip(self, cause: str, item: str = "") -> None:
         self._skipped.setdefault(cause, {})[item] = None
+        if self._whole:
+            self._whole.skip(cause, item)
+
+    @property
+    def guessed_causes(self) -> list[str]:
+        return list(self._guesses)
 
     def hand_to(self, reading: Reading) -> None:
         for causes, sentences, title in (

@@ -22,7 +22,7 @@ from coordination.progress import Progress, part_of
 from coordination.project import Project
 from gui import theme
 from gui.importing.options import OptionsPane
-from gui.importing.preview import Preview
+from gui.importing.preview import Preview, with_labels
 from gui.messages import bold, caption, plain_label, set_ink
 from gui.worker import Urgency
 
@@ -162,7 +162,9 @@ class ImportDialog(QDialog):
         proposal = self.proposals[index]
         stuck = [s.name for s, p in zip(self.sources, self.proposals, strict=False) if p.problem]
         text = proposal.problem.rstrip(".") or (stuck and f"see the tab of {stuck[0]}") or ""
-        self.summary.setText(proposal.summary)
+        skipped = len(proposal.skipped) + len(self._left_out)
+        self.summary.setText(proposal.summary + " Some of the file is skipped." * bool(skipped))
+        text = with_labels(text, proposal.options)
         self.problem.setText(f"✗ {text[:1].upper()}{text[1:]}.")
         self.problem.setVisible(bool(text))
         self.preview.present(proposal, self._left_out)

@@ -1,5 +1,6 @@
 """What an import would give: its plots and tables, over its guesses and skipped items."""
 
+import re
 from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING
@@ -8,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QTextBrowser
 
 from coordination.formats.reading import Proposal
+from coordination.project.fields import Model, specs_of
 from coordination.studies.result import Plot, Table
 from gui.messages import caption
 from gui.views.plot import PlotView
@@ -51,7 +53,9 @@ class Preview(QSplitter):
                 self.tabs.setCurrentWidget(view)
         self.tabs.setVisible(bool(self.views))
         lists = {
-            "Guesses and defaults": proposal.guesses,
+            "Guesses and defaults": [
+                with_labels(each, proposal.options) for each in proposal.guesses
+            ],
             "Skipped": [*left_out, *proposal.skipped],
         }
         self.notes.setHtml("".join(_listed(title, notes) for title, notes in lists.items()))
@@ -62,6 +66,16 @@ class Preview(QSplitter):
             self._window.worker.cancel(view)
             view.deleteLater()
         self.views = {}
+
+
+def with_labels(text: str, options: Model | None) -> str:
+    """A reader names an option as the command line does; the form shows its label."""
+    specs = specs_of(type(options)) if options else {}
+
+    def labelled(found: re.Match[str]) -> str:
+        return f"option “{specs[found[1]].label}”" if found[1] in specs else found[0]
+
+    return re.sub(r"option ([a-z_0-9]+)", labelled, text)
 
 
 def _listed(title: str, notes: Sequence[str]) -> str:

@@ -23,6 +23,7 @@ class BeamReader:
     def __init__(self, draft: Draft) -> None:
         self._draft, self._remarks = draft, draft.remarks
         self._made: dict[tuple[Any, ...], Beam] = {}
+        self._described: dict[tuple[str, str, str], Beam] = {}
         self._peaks_dbi: dict[tuple[str, str], float] = {}
         self._shaped: dict[str, dict[str, Beam]] = {}
 
@@ -54,7 +55,14 @@ class BeamReader:
             return self._with_noise(cells, home, known, noise_k, merit_db)
         if known and not is_described and known.name not in home.beams.touched:
             return self._with_noise(cells, home, known, noise_k, None)
-        if name and shaped and not known and not is_described:
+        key = network.name, name.casefold(), cells.way
+        if is_described:
+            self._described[key] = self._stand_in(cells, home, gain_dbi, noise_k, merit_db)
+            return self._described[key]
+        if key in self._described and noise_k is None:
+            cells.guess("No beam gain or G/T is given, so that of an earlier row is taken")
+            return self._described[key]
+        if name and shaped:
             others = ", ".join(list(shaped)[:8])
             raise InputError(f"“{network.name}” has no beam “{clean_name(name)}”; it has {others}")
         return self._stand_in(cells, home, gain_dbi, noise_k, merit_db)

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -67,16 +69,33 @@ def _read(reading: Reading, remarks: Remarks) -> tuple[Project, str]:
         share = 0.3 + 0.7 * done / len(tables), 0.3 + 0.7 * (done + 1) / len(tables)
         records = _records(reading, layout, kind, options, remarks, share)
         columns = _columns_table(records, named=alone is None)
-        importer, options_type = _IMPORTERS[kind]
         try:
-            _check_mapping(records)
-            project, summary = importer(
-                reading, project, records, declared.part(options, options_type)
-            )
+            project, summary = _imported(reading, project, records, options)
         finally:
             reading.tables.append(columns)
         summaries.append(summary)
     return project, " ".join(summaries)
+
+
+def _imported(
+    reading: Reading, project: Project, records: Records, options: Model
+) -> tuple[Project, str]:
+    _check_mapping(records)
+    importer, options_type = _IMPORTERS[records.kind]
+    own, remarks = declared.part(options, options_type), records.remarks
+    if records.skips_bad_rows:
+        # A trial finds them, so that none leaves half its work, such as a station, behind.
+        trial = copy(records)
+        trial.remarks, trial.fields = Remarks(), list(records.fields)
+        with suppress(InputError):
+            importer(replace(reading, guesses=[], tables=[], views=[]), project, trial, own)
+    try:
+        if len(records.bad_rows) == len(records.layout.entries):
+            raise InputError(f"no row can be read; {next(iter(records.bad_rows.values()))}")
+        return importer(reading, project, records, own)
+    finally:
+        for fault in records.bad_rows.values():
+            remarks.skip("Cannot be read", f"[{fault}]")
 
 
 def _workbook(reading: Reading) -> tuple[list[Grid], list[str]]:

@@ -56,6 +56,8 @@ class Records:
         if not self.decimal_mark:
             cells = {cell for n in self._numeric for cell in self.cells_in(n)}
             self.decimal_mark = decimal_mark_of([c for c in cells if not isinstance(c, Exact)])
+        self.bad_rows: dict[str, str] = {}
+        """The faults of the rows that were passed over, by their places."""
         self._numbers: dict[tuple[int, str, bool], float] = {}
 
     def __contains__(self, key: str) -> bool:
@@ -88,7 +90,7 @@ class Records:
                 text = text if text.startswith(record.place) else f"{record.place}: {text}"
                 if not self.skips_bad_rows:
                     raise InputError(text) from error
-                self.remarks.skip("Cannot be read", f"[{text}]")
+                self.bad_rows[record.place] = text
 
     def _records(self) -> Iterator["Record"]:
         entries = self.layout.entries
@@ -100,7 +102,7 @@ class Records:
             is_rule = all(re.fullmatch(r"[-=_:]+", cell) for cell in filled)
             if is_rule or (wordy and len(entry.cells) == 1 and not self._may_be_data(filled[0])):
                 self.remarks.skip("Not part of the table", entry.place)
-            else:
+            elif entry.place not in self.bad_rows:
                 yield Record(self, entry)
 
     def _may_be_data(self, cell: str) -> bool:

@@ -53,7 +53,7 @@ def read(reading: Reading) -> Proposal:
     reading.tables.append(_networks_table(passing, options, reading.project))
     share = f"{len(passing):,} of {counted(len(listing.notices), 'geostationary network')}"
     if options.list_only:
-        problem = "tick the networks to import, or untick “Only list the networks”"
+        problem = "tick the networks to import, or untick “List only”"
         return reading.propose(reading.project, f"The filters let {share} pass.", problem)
     if not chosen:
         raise InputError(f"the filters let {share} pass")

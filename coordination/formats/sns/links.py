@@ -10,7 +10,7 @@ from coordination.errors import InputError
 from coordination.formats.access import Row
 from coordination.formats.reading import build
 from coordination.formats.remarks import Remarks
-from coordination.formats.sns.antennas import Antennas
+from coordination.formats.sns.antennas import Antennas, Patterns
 from coordination.formats.sns.details import Details
 from coordination.formats.sns.listing import Group, Notice, frequency_mhz
 from coordination.formats.sns.options import SnsOptions
@@ -78,26 +78,26 @@ class Filing:
         self,
         notice: Notice,
         details: Details,
-        antennas: Antennas,
+        patterns: Patterns,
         options: SnsOptions,
         remarks: Remarks,
     ) -> None:
-        self.notice, self.antennas = notice, antennas
-        self._details, self._options, self._remarks = details, options, remarks
+        self.notice, self.antennas = notice, Antennas(notice, details, patterns, remarks)
+        self._details, self._options, self.remarks = details, options, remarks
         self._groups: list[UsableGroup] = []
         self._straps = details.straps.get(notice.ntc_id, []) if options.use_straps else []
 
     def add(self, group: Group) -> None:
         label = f"{self.notice.title} group {group.grp_id}"
         if not self._options.in_dates(group.date):
-            self._remarks.skip("Outside the dates", label)
+            self.remarks.skip("Outside the dates", label)
         elif not self._options.takes_group(group) and not self._straps:
-            self._remarks.skip("Outside the band", label)
+            self.remarks.skip("Outside the band", label)
         else:
             try:
                 self._groups.append(self._usable(group, label))
             except InputError as error:
-                self._remarks.skip(f"A group is left out, as {str(error).rstrip('.')}", label)
+                self.remarks.skip(f"A group is left out, as {str(error).rstrip('.')}", label)
 
     def _usable(self, group: Group, label: str) -> UsableGroup:
         centres_mhz = []
@@ -106,7 +106,7 @@ class Filing:
                 centres_mhz.append(centre_mhz)
             else:
                 cause = "An assignment has no frequency from 100 MHz to 300 GHz"
-                self._remarks.skip(cause, f"{label} at {centre_mhz or 0:g} MHz")
+                self.remarks.skip(cause, f"{label} at {centre_mhz or 0:g} MHz")
         if not centres_mhz:
             raise InputError("it has no usable assignment")
         if not _fits("assigned_band_mhz", group.assigned_mhz or 1):
@@ -131,7 +131,7 @@ class Filing:
                 stations[self.antennas.station(row, group, beam, centre_mhz)] = row["stn_name"]
             except InputError as error:
                 cause = f"A station is left out, as {str(error).rstrip('.')}"
-                self._remarks.skip(cause, f"{label} {row['stn_name']}")
+                self.remarks.skip(cause, f"{label} {row['stn_name']}")
         if not stations:
             raise InputError("it has no usable earth station")
         if self._options.stations == "all":
@@ -145,7 +145,7 @@ class Filing:
         return {smallest: stations[smallest]}
 
     def _remark_on(self, group: Group, label: str) -> None:
-        guess = self._remarks.guess
+        guess = self.remarks.guess
         if group.assigned_mhz is None:
             guess("No assigned bandwidth is filed, so carriers stay at the centre", label)
         if group.date_is_of_receipt:
@@ -155,7 +155,7 @@ class Filing:
         if group.polarisation not in _POLARISATIONS:
             guess("The polarisation is not H, V, CR or CL, so it earns no isolation", label)
         if group.grp_id in self._details.countries:
-            self._remarks.skip("The countries of the service area are not used", label)
+            self.remarks.skip("The countries of the service area are not used", label)
 
     def _emission(self, row: Row, label: str) -> Emission | None:
         designator = row["design_emi"].upper().rstrip("-")
@@ -163,30 +163,30 @@ class Filing:
         try:
             bandwidth_mhz, carrier_type = parse_emission(designator)
         except InputError:
-            self._remarks.skip("The emission designator cannot be read", item)
+            self.remarks.skip("The emission designator cannot be read", item)
             return None
         power_dbw, density_db = row["pep_max"], row["pwr_ds_max"]
         hertz_db = 10 * log10(bandwidth_mhz) + 60
         if power_dbw is None and density_db is not None:
             power_dbw = round(density_db + hertz_db, 2)
-            self._remarks.guess("No power is filed, so it is density × bandwidth", item)
+            self.remarks.guess("No power is filed, so it is density × bandwidth", item)
         if power_dbw is None or not _fits("power_dbw", power_dbw):
-            self._remarks.skip("An emission has no power from −100 to 60 dBW", item)
+            self.remarks.skip("An emission has no power from −100 to 60 dBW", item)
             return None
         if density_db is None:
-            self._remarks.guess("No power density is filed, so the spectrum is flat", item)
+            self.remarks.guess("No power density is filed, so the spectrum is flat", item)
         excess_db = 0.0 if density_db is None else round(density_db + hertz_db - power_dbw, 2)
         if excess_db < -0.5:
             cause = "The filed density is below power / bandwidth, so the latter is taken"
-            self._remarks.guess(cause, item)
+            self.remarks.guess(cause, item)
         objective_db = row["c_to_n"]
         if not _fits("peak_density_excess_db", max(excess_db, 0)) or not (
             objective_db is None or -40 <= objective_db <= 60
         ):
-            self._remarks.skip("An emission's density or C/N objective is out of range", item)
+            self.remarks.skip("An emission's density or C/N objective is out of range", item)
             return None
         if objective_db is None:
-            self._remarks.guess("No C/N objective is filed, so the computed C/N is taken", item)
+            self.remarks.guess("No C/N objective is filed, so the computed C/N is taken", item)
         return Emission(
             designator, carrier_type, bandwidth_mhz, power_dbw, max(excess_db, 0.0), objective_db
         )
@@ -205,11 +205,11 @@ class Filing:
                 if side in joined:
                     continue
                 if not self._in_band(side):
-                    self._remarks.skip("Outside the band", f"{label} at {centre_mhz:.10g} MHz")
+                    self.remarks.skip("Outside the band", f"{label} at {centre_mhz:.10g} MHz")
                     continue
                 cause = "No strap joins these to a like emission, so each direction stands alone"
                 if self._options.use_straps:
-                    self._remarks.guess(cause, label)
+                    self.remarks.guess(cause, label)
                 up = group.filed.direction == "R"
                 yield Bundle(side, None, []) if up else Bundle(None, side, [])
 
@@ -238,7 +238,7 @@ class Filing:
             ups, downs = sides(*up_end), sides(*down_end)
             if not ups or not downs:
                 item = f"{self.notice.title} strap {strap['strp_id']}"
-                self._remarks.skip("A strap names no imported assignment", item)
+                self.remarks.skip("A strap names no imported assignment", item)
             noise = [
                 row
                 for row in self._details.link_noise.get(self.notice.ntc_id, ())

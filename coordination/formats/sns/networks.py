@@ -7,7 +7,7 @@ from typing import Any
 from coordination.errors import InputError
 from coordination.formats.reading import build, rebuild
 from coordination.formats.remarks import Remarks
-from coordination.formats.sns.antennas import Antennas, Patterns
+from coordination.formats.sns.antennas import Patterns
 from coordination.formats.sns.details import Details
 from coordination.formats.sns.links import Bundle, Filing
 from coordination.formats.sns.listing import Notice
@@ -15,6 +15,7 @@ from coordination.formats.sns.options import SnsOptions
 from coordination.formats.stock import Names
 from coordination.progress import Progress, part_of
 from coordination.project import Link, Network, Project
+from coordination.project.fields import MAX_TEXT_LENGTH
 from coordination.project.network import MAX_PARTS
 
 MAX_LINKS = 150_000
@@ -34,10 +35,7 @@ def with_networks(
     progress: Progress,
 ) -> Project:
     patterns = Patterns(project, details.patterns)
-    filings = [
-        Filing(notice, details, Antennas(notice, details, patterns, remarks), options, remarks)
-        for notice in notices
-    ]
+    filings = [Filing(notice, details, patterns, options, Remarks(remarks)) for notice in notices]
     plans = _planned(filings, part_of(progress, 0, 0.25))
     names = Names(network.name for network in project.networks)
     total, done, networks = sum(map(len, plans)), 0, []
@@ -53,7 +51,7 @@ def with_networks(
         name = names.claim(filing.notice.title)
         if name != filing.notice.title:
             remarks.guess("The project has a network of this name, which stays beside it", name)
-        networks.append(_network(filing, name, date, links, remarks))
+        networks.append(_network(filing, name, date, links))
     return rebuild(
         project,
         "",
@@ -87,8 +85,8 @@ def _planned(filings: list[Filing], progress: Progress) -> list[list[Bundle]]:
     return plans
 
 
-def _network(filing: Filing, name: str, date: str, links: list[Link], remarks: Remarks) -> Network:
-    notice = filing.notice
+def _network(filing: Filing, name: str, date: str, links: list[Link]) -> Network:
+    notice, remarks = filing.notice, filing.remarks
     if not links:
         remarks.guess("No carrier could be imported, so the network has only its position", name)
     routes = {tuple(link.alternative_group.split(" / ")) for link in links}
@@ -102,16 +100,19 @@ def _network(filing: Filing, name: str, date: str, links: list[Link], remarks: R
     hops = [hop for link in links for hop in (link.uplink, link.downlink)]
     parts = filing.antennas.parts({hop.beam for hop in hops}, {hop.station for hop in hops})
     source = filter(None, [f"ITU notice {notice.ntc_id}", notice.administration, notice.stage])
+    tolerances = _tolerances(notice, remarks)
+    # The notes carry the defaults into the project file, and from there into a report.
+    notes = "\n".join(f"{line}." for line in (", ".join(source), *remarks.guessed_causes))
     return build(
         Network,
         notice.title,
         name=name,
         longitude_deg=notice.longitude_deg,
         protection_date=date,
-        notes=f"{', '.join(source)}.",
+        notes=notes[:MAX_TEXT_LENGTH],
         links=tuple(links),
         **parts,
-        **_tolerances(notice, remarks),
+        **tolerances,
     )
 
 

@@ -30,14 +30,16 @@ class SnsOptions(ArcFilter):
     )
     high_mhz: float | None = number("Band to", "MHz", None, 0, 1e6, blank="any")
     protected_from: ProtectionDate = text(
-        "Date of protection from", blank="any", help="As 2021-03-31. Undated groups always pass."
+        "Dated from",
+        blank="any",
+        help="The date of protection, as 2021-03-31. Undated groups pass.",
     )
     protected_until: ProtectionDate = text(
-        "Date of protection to",
+        "Dated up to",
         blank="any",
         help="With our own date here, what remains is what we must protect.",
     )
-    list_only: bool = flag("Only list the networks", False, help="No emission is read.")
+    list_only: bool = flag("List only", False, help="No emission is read.")
     emissions: Literal["all", "extremes"] = choice(
         "Emissions",
         "all",
@@ -65,7 +67,7 @@ class SnsOptions(ArcFilter):
         if self.high_mhz is not None and (self.low_mhz or 0) > self.high_mhz:
             raise FieldError("high_mhz", "must not be below Band from")
         if self.protected_until and self.protected_from > self.protected_until:
-            raise FieldError("protected_until", "must not be before Date of protection from")
+            raise FieldError("protected_until", "must not be before Dated from")
         return self
 
     @property
@@ -95,6 +97,6 @@ def options_offering(titles: Iterable[str]) -> type[SnsOptions]:
     help = "With none ticked, all that pass the filters."
     field: Any = (
         tuple[str, ...],
-        choices("Networks", (), {each: each for each in titles}, help=help),
+        choices("Only these networks", (), {each: each for each in titles}, help=help),
     )
     return create_model("SnsOptions", __base__=SnsOptions, networks=field)
