@@ -2,6 +2,7 @@
 
 from coordination.project.areas import ServiceArea, Vertex
 from coordination.project.beams import Beam
+from coordination.project.editing import edited
 from coordination.project.examples import example_names, load_example
 from coordination.project.model import Project
 from coordination.project.network import Hop, Link, Network, Station
@@ -23,6 +24,7 @@ __all__ = [
     "Station",
     "StationPattern",
     "Vertex",
+    "edited",
     "example_names",
     "load_example",
     "load_project",
