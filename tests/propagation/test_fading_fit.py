@@ -43,6 +43,13 @@ def test_a_fit_recovers_the_law_and_is_at_least_as_likely(truth):
     assert fit.ks_distance == pytest.approx(stats.kstest(levels, fit.law.level_db.cdf).statistic)
 
 
+def test_heavy_shadowing_does_not_hide_the_fast_fading():
+    truth = ShadowedRice(k_db=4, sigma_db=6)
+    levels = truth.level_db.rvs(5000, random_state=1)
+    (fit,) = fit_laws(levels, names=[truth.name])
+    assert fit.log_likelihood >= truth.level_db.logpdf(levels).sum()
+
+
 def test_nakagami_equals_scipys_gamma_fit():
     power = stats.gamma(3.3).rvs(500, random_state=4)
     m, _, scale = stats.gamma.fit(power, floc=0)

@@ -176,6 +176,7 @@ def test_downlinks_that_share_the_wanted_path_are_warned_of():
 def test_beams_of_one_satellite_fail_only_when_enough_of_them_are_on():
     result = run(rayleigh(margin_db=5, count=6, activity=0.5), same_path=True)
     assert result.figure("Outage on one path") == pytest.approx(stats.binom.sf(3, 6, 0.5))
+    assert result.summary.startswith("On one shared path the outage is 0.344;")
     assert "do not fade independently" in result.warnings[0]
 
 

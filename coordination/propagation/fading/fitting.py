@@ -75,13 +75,14 @@ class _Search:
         if self._law.name == "lognormal":
             law = self._law(**{"sigma_db": min(self._spread_db, 60.0)})
             return law.with_median_local_mean_power(10 ** (self._mean_db / 10))
-        starts = sorted(self._starts(), key=self._cost)
         bounds = [
             (-600 / self._spread_db, 600 / self._spread_db),
             *([_coordinate(name, end) for end in self._bounds[name]] for name in self._names),
         ]
-        # Fast fading and shadowing can stand in for each other, which gives a second optimum.
-        found = [self._descend(start, bounds) for start in starts[: max(len(self._names), 1)]]
+        # Fast fading and shadowing can stand in for each other, which gives further optima. So
+        # the search sets out from deep, moderate and faint fast fading, the order of the starts.
+        bands = np.array_split(np.array(self._starts()), 3 if len(self._names) > 1 else 1)
+        found = [self._descend(min(band, key=self._cost), bounds) for band in bands]
         return self._law_at(min(found, key=self._cost))
 
     def _descend(self, start: Floats, bounds: list) -> Floats:

@@ -53,16 +53,21 @@ def run(project: Project, settings: CochannelOutageSettings, progress: Progress)
     if curves["conditional"] is not total:
         other = "conditional" if settings.probability == "total" else "total"
         figures.append(Figure(f"{other.capitalize()} outage", float(curves[other]()), format=".2e"))
+    summary = _summary(settings, case, scenario, found, needed_db)
     warnings = [each.refusal for each in comparisons if each.refusal]
     if settings.compare == "applicable" and not comparisons:
         warnings.append("None of the methods A to W covers this case.")
     if settings.margins_from == "typed" and settings.same_path:
         together = _outage_on_one_path(scenario)
-        instead = "" if together is None else f" The outage is then {together:.3g}."
+        if together is not None:
+            summary = (
+                f"On one shared path the outage is {probability_text(together) if together else 0}"
+                f"; if the signals faded independently it would be {probability_text(found)}."
+            )
         figures.append(Figure("Outage on one path", together, format=".2e"))
         warnings.append(
-            "Signals that share a path do not fade independently, as the curve takes them to: "
-            f"their C/I does not fade at all.{instead}"
+            "Signals that share a path do not fade independently: their C/I does not fade at all. "
+            "Only “Outage on one path” allows for that; the curve and the other figures do not."
         )
 
     tables = [interferers_table(case, scenario, part_of(progress, 0.9, 0.95))]
@@ -71,7 +76,7 @@ def run(project: Project, settings: CochannelOutageSettings, progress: Progress)
     if by_number := conditional_table(scenario, part_of(progress, 0.95, 1)):
         tables.append(by_number)
     return Result(
-        _summary(settings, case, scenario, found, needed_db),
+        summary,
         figures,
         [_plot(settings, scenario, curves, comparisons, extra_db, least)] if case.sources else [],
         tables,
