@@ -11,7 +11,7 @@ from coordination.formats.drawing import fonts, save_view
 from coordination.formats.drawing.figures import figure_of, house_style, png_of, svg_of
 from coordination.project import Network, Project, Station
 from coordination.studies.map_layers import map_layers
-from coordination.studies.result import Axis, Curve, Matrix, Plot
+from coordination.studies.result import Axis, Band, Curve, Matrix, Plot
 from tests.formats import gallery
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -70,6 +70,16 @@ def test_a_filled_ring_does_not_reach_down_to_the_axis():
     with house_style():
         axes = figure_of(Plot("Ring", Axis("x"), Axis("y"), [ring])).axes[0]
     assert axes.get_ylim()[0] > 9
+
+
+def test_a_band_that_reaches_zero_runs_off_a_log_axis():
+    bands = [Band("", ([1, 2], [10, 1]), ([1, 2], [1, 0])), Band("Empty", ([], []), ([], []))]
+    with house_style():
+        figure = figure_of(Plot("Band", Axis("x"), Axis("y", log=True), [], bands))
+        figure.canvas.draw()
+    axes = figure.axes[0]
+    assert axes.get_ylim()[0] > 0.5
+    assert axes.patches[0].contains_point(axes.transData.transform((1.9, 0.01)))
 
 
 def test_bars_stack_on_each_side_of_zero():

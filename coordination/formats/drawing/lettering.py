@@ -42,7 +42,7 @@ def number_text(value: float, number_format: str = "g") -> str:
 def dress_axis(axes: Axes, which: str, axis: Axis) -> None:
     """Call after drawing, with the scale already set."""
     side = axes.xaxis if which == "x" else axes.yaxis
-    side.set_label_text(wrapped(axis.heading, 100 if which == "x" else 55))
+    side.set_label_text(wrapped(axis.heading, 100 if which == "x" else 42))
     span: Sequence[float] = axis.limits or ()
     if not span or span[0] == span[1] or not all(placeable(end, axis.log) for end in span):
         span = tuple(side.get_view_interval())

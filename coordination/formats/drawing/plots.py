@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
@@ -26,7 +27,7 @@ from coordination.formats.drawing.lettering import (
     placeable,
     wrapped,
 )
-from coordination.studies.result import Axis, Bars, Curve, Plot
+from coordination.studies.result import Axis, Band, Bars, Curve, Plot
 from coordination.units import Floats
 
 MAX_VECTOR_POINTS = 5000
@@ -46,7 +47,7 @@ def margin_shades(margins_db: Floats, span: tuple[float, float] | None = None) -
 
 
 def add_colour_bar(figure: Figure, axes: Axes, shades: ScalarMappable, axis: Axis) -> None:
-    bar = figure.colorbar(shades, ax=axes, label=wrapped(axis.heading, 55), aspect=30, pad=0.02)
+    bar = figure.colorbar(shades, ax=axes, label=wrapped(axis.heading, 42), aspect=30, pad=0.02)
     low, high = shades.get_clim()
     if axis.ticks:
         places, labels = zip(*axis.ticks, strict=True)
@@ -71,13 +72,7 @@ def draw_plot(figure: Figure, plot: Plot) -> None:
     for number, curve in enumerate(plot.curves):
         ink = colour(number if curve.colour is None else curve.colour)
         entries.append((curve.label, _draw_curve(axes, plot, curve, ink, shades)))
-    for band in plot.bands:
-        sides = [np.array(_points(plot, *side)) for side in (band.first, band.second)]
-        ring = np.hstack([sides[0], sides[1][:, ::-1]])
-        ring = ring[:, np.isfinite(ring).all(axis=0)]
-        if ring.size:
-            patches = axes.fill(*ring, color=colour(band.colour), alpha=0.25, linewidth=0)
-            entries.append((band.label, patches[0]))
+    entries += [(band.label, _draw_band(axes, plot, band)) for band in plot.bands]
     markers = [m for m in plot.markers if placeable(m.x, plot.x.log) and placeable(m.y, plot.y.log)]
     # Hollow on a shaded plot, where a solid mark would hide the colour under it.
     look: dict[str, Any] = {"ms": 4} if shades is None else {"ms": 7, "mfc": "none", "mew": 0.6}
@@ -171,6 +166,17 @@ def _draw_curve(
     return axes.plot(x, y, style, color=ink, linewidth=width_pt, alpha=opacity, markersize=3)[0]
 
 
+def _draw_band(axes: Axes, plot: Plot, band: Band) -> Polygon:
+    """On a log axis, an edge at or below zero runs off the plot."""
+    ring = np.hstack([np.asarray(band.first, float), np.asarray(band.second, float)[:, ::-1]])
+    ring = ring[:, np.isfinite(ring).all(axis=0)]
+    axes.update_datalim(np.column_stack(_points(plot, *ring)))
+    lowest = [_floor(True) if axis.log else -np.inf for axis in (plot.x, plot.y)]
+    shape = Polygon(np.maximum(ring.T, lowest), color=colour(band.colour), alpha=0.25, linewidth=0)
+    axes.add_artist(shape)
+    return shape
+
+
 def _floor(log: bool) -> float:
     return 1e-300 if log else 0.0
 
@@ -214,6 +220,8 @@ def draw_bars(figure: Figure, bars: Bars) -> None:
         side = (lengths < 0).astype(int), np.arange(count)
         drawn = axes.barh(side[1], lengths, 0.65, ends[side], color=colour(number))
         ends[side] += lengths
+        for bar in drawn if number else ():
+            bar.sticky_edges.x.clear()  # Only zero should hold the axis back.
         entries += [(label, drawn[0])] if count else []
     if bars.axis.log and (ends > 0).any():
         axes.set_xscale("log")
