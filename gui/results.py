@@ -130,9 +130,11 @@ class ResultsPane(QWidget):
         self._set_veiled(bool(live.problem))
         opens = not live.problem and any(table.explain and len(table) for table in result.tables)
         self.state.setText("Double-click a row to see its terms." * opens)
-        self.summary.setText(f"✗ {live.problem}" if live.problem else result.summary)
+        # An empty project is not at fault; its message only says what to do next.
+        is_fault = bool(live.problem and self._document.study and self._document.project.networks)
+        self.summary.setText("✗ " * is_fault + live.problem or result.summary)
         self.summary.setEnabled(True)
-        set_ink(self.summary, theme.fault_ink() if live.problem else None)
+        set_ink(self.summary, theme.fault_ink() if is_fault else None)
 
     def _set_veiled(self, is_veiled: bool) -> None:
         self.summary.setEnabled(not is_veiled)

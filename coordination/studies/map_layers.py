@@ -99,13 +99,14 @@ def _features(
                 else:
                     yield point("aim", label, path, part.aim_longitude_deg, part.aim_latitude_deg)
                     beam = resolver.beam(network, part.name, steered=False)
-                    more_db = (
-                        (beam.contour_drops_db or MORE_CONTOURS_DB) if path == selected else ()
-                    )
-                    for level_db in dict.fromkeys((CONTOUR_DB, *more_db)):
-                        kind: Kind = "contour" if level_db == CONTOUR_DB else "outer_contour"
-                        text = f"{label}, −{level_db:g} dB"
-                        yield MapFeature(kind, text, path, *_contour_deg(beam, level_db))
+                    drawn_db = beam.contour_drops_db or (CONTOUR_DB, *MORE_CONTOURS_DB)
+                    main_db = min(CONTOUR_DB, max(drawn_db))
+                    for drop_db in dict.fromkeys(
+                        (main_db, *(drawn_db if path == selected else ()))
+                    ):
+                        kind: Kind = "contour" if drop_db == main_db else "outer_contour"
+                        text = f"{label}, {'−' * (drop_db > 0)}{drop_db:g} dB"
+                        yield MapFeature(kind, text, path, *_contour_deg(beam, drop_db))
             except InputError as error:
                 notes.append(str(error))
 

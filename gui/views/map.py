@@ -150,12 +150,18 @@ def _layers(project: Project, selection: Path, progress: object) -> tuple["MapLa
 
 
 def _extent(layers: "MapLayers") -> list[tuple[float, float]]:
-    features = [f for f in layers.features if f.kind in ("area", "station", "aim")]
+    """All that can be edited, and the contours of the network in focus, whose horizon is first."""
+    features = [
+        f
+        for f in layers.features
+        if f.kind in ("area", "station", "aim")
+        or (f.kind == "contour" and f.path[:2] == layers.features[0].path)
+    ]
     if not features:
         return [(layers.centre_deg - 180, layers.centre_deg + 180), (-80, 80)]
     spans = []
     for name in ("longitude_deg", "latitude_deg"):
         degrees = np.concatenate([getattr(feature, name) for feature in features])
         low, high = float(np.nanmin(degrees)), float(np.nanmax(degrees))
-        spans.append((low - 5 - 0.1 * (high - low), high + 5 + 0.1 * (high - low)))
+        spans.append((low - 4 - 0.04 * (high - low), high + 4 + 0.04 * (high - low)))
     return spans

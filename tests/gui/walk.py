@@ -59,7 +59,7 @@ class Walk:
             try:
                 expected = run_study(self.app.project, study)
             except InputError as error:
-                assert live.result is None and results.summary.text() == f"✗ {error}"
+                assert live.result is None and results.summary.text().endswith(str(error))
                 self.counts["refused"] += 1
                 return
             assert results.summary.text() == expected.summary
