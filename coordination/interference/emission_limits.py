@@ -89,7 +89,7 @@ def flux_profile(beam: GroundBeam, rise_db: float) -> FluxProfile:
         for east in ((-1, 1) if orbit.station_keeping_deg else (0,))
         for north_deg in {0.0, orbit.inclination_deg, -orbit.inclination_deg}
     ]
-    peaks = [beam.aim] if beam.summits is None else [beam.aim, beam.summits]
+    peaks = [beam.aim] if beam.turning_points is None else [beam.aim, beam.turning_points]
 
     def rings(arrival_deg: Floats) -> Floats:
         each = np.array([_strongest(beam, place, peaks, arrival_deg) for place in satellites_km])
