@@ -36,6 +36,7 @@ from coordination.studies.wording import (
     decibels,
     rule_assumptions,
 )
+from coordination.units import Floats
 
 _SERIES = ("Single entry to us", "Aggregate to us", "Single entry to neighbours")
 _MOST_NAMED_NEIGHBOURS = 12
@@ -64,11 +65,9 @@ def run(project: Project, settings: FreeSlotsSettings, progress: Progress) -> Re
         raise InputError("Give a stretch of the arc to the west or to the east.")
     names = {each.network for each in dispute.interferers}
     neighbours_deg = {
-        network.name: place_deg
+        network.name: present_deg + float(wrap_deg(network.longitude_deg - present_deg))
         for network in project.networks
         if network.name in names
-        for place_deg in [present_deg + float(wrap_deg(network.longitude_deg - present_deg))]
-        if ends_deg[0] <= place_deg <= ends_deg[1]
     }
     counts = np.array([True, settings.needs_aggregate, settings.protects_neighbours])
     series_db: dict[float, list[float]] = {}
@@ -114,19 +113,19 @@ def run(project: Project, settings: FreeSlotsSettings, progress: Progress) -> Re
             Table(
                 "Slots",
                 [
-                    Column("From", wrap_deg([west for west, _ in slots]), "°E", ".3f"),
-                    Column("To", wrap_deg([east for _, east in slots]), "°E", ".3f"),
+                    Column("From", _east_deg([west for west, _ in slots]), "°E", ".3f"),
+                    Column("To", _east_deg([east for _, east in slots]), "°E", ".3f"),
                     Column("Width", [east - west for west, east in slots], "°", ".3f"),
-                    Column("Best longitude", wrap_deg(best_deg), "°E", ".3f"),
+                    Column("Best longitude", _east_deg(best_deg), "°E", ".3f"),
                     Column("Margin there", list(map(trials, best_deg)), "dB", is_margin=True),
                     Column("Note", [_note(slot, grid_deg) for slot in slots]),
                 ],
                 action=RowAction("Move there", [partial(moved, x) for x in best_deg]),
             ),
             Table(
-                "Along the arc",
+                "Longitudes",
                 [
-                    Column("Longitude", wrap_deg(tried_deg).round(6), "°E", ".3f"),
+                    Column("Longitude", _east_deg(tried_deg), "°E", ".3f"),
                     Column("Margin", margins_db, "dB", is_margin=True),
                     *(
                         Column(label, values_db, "dB", is_margin=True)
@@ -147,7 +146,9 @@ def _grid_deg(present: float, ends: Span, step: float, neighbours: list[float]) 
     """Even steps, with each neighbour's longitude, where the margin dips, and those half-way."""
     steps = np.arange(np.ceil(ends[0] / step), np.floor(ends[1] / step) + 1) * step
     halves = [(west + east) / 2 for west, east in pairwise(sorted(neighbours))]
-    inner = np.round([*steps, *neighbours, *halves], 3).tolist()
+    inner = [
+        x for x in np.round([*steps, *neighbours, *halves], 3).tolist() if ends[0] < x < ends[1]
+    ]
     return sorted({present, *(round(x, 9) for x in (*ends, *inner))})
 
 
@@ -165,6 +166,10 @@ def _with_near_misses(trials: Trials, grid_deg: list[float]) -> list[float]:
                 break
             west, peak, east = five[top - 1 : top + 2]
     return sorted(trials.margins_db)
+
+
+def _east_deg(longitudes_deg: list[float]) -> Floats:
+    return wrap_deg(longitudes_deg).round(9)
 
 
 def _distance_deg(slot: Span, longitude_deg: float) -> float:
@@ -193,7 +198,7 @@ def _summary(name: str, slots: list[Span], trials: Trials, present: float, top: 
 
 def _plot(
     longitudes_deg: list[float],
-    by_series_db: np.ndarray,
+    by_series_db: Floats,
     counts: list[bool],
     slots: list[Span],
     present_deg: float,
@@ -213,6 +218,7 @@ def _plot(
     dips = [
         Marker(name, place_deg, float(np.interp(place_deg, x_deg, lowest_db)))
         for name, place_deg in neighbours_deg.items()
+        if x_deg[0] <= place_deg <= x_deg[-1]
     ]
     dips = [dip for dip in dips if np.isfinite(dip.y)]
     if len(dips) > _MOST_NAMED_NEIGHBOURS:

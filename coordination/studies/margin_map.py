@@ -227,7 +227,7 @@ def _plot(grid: _Grid, area: Area, margins_db: Floats, worst: Marker) -> Plot:
     coast_x = grid.unwrapped(coast_x)
     # Wider than the area, since equal scales show more of one direction.
     reach_deg = 0.5 * max(east - west, north - south) + pad_deg
-    near = np.abs(coast_x - (west + east) / 2) < min(1.6 * reach_deg, 90)
+    near = np.abs(coast_x - (west + east) / 2) < min(3 * reach_deg, 90)
     near &= np.abs(coast_y - (south + north) / 2) < reach_deg
     kept = near | np.roll(near, 1)
     coast = np.where(near, [coast_x, coast_y], np.nan)[:, kept]

@@ -12,6 +12,4 @@ class FrequencyPlanSettings(StudySettings):
 
     kind: Literal["frequency_plan"] = "frequency_plan"
     network: str = reference("Our network", "network", blank="The first network")
-    within_deg: float | None = number(
-        "Neighbours within ±", "°", None, 0, 180, blank="the whole arc"
-    )
+    within_deg: float | None = number("Neighbours within", "°", None, 0, 180, blank="the whole arc")

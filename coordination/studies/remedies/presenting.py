@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -88,7 +89,11 @@ def figures(bases: Sequence[Basis]) -> list[Figure]:
     for worst, *at_risk in zip(*(basis.solutions for basis in bases), strict=True):
         if worst.lever.name in _HEADLINES:
             label, unit, number_format = _HEADLINES[worst.lever.name]
-            notes = [f"{cell_text(_shown(each), number_format)} at the risk" for each in at_risk]
+            notes = [
+                f"at the risk {cell_text(_shown(each), number_format)}"
+                for each in at_risk
+                if (each.value, worst.value) != (None, None)
+            ]
             found.append(Figure(label, _shown(worst), unit, number_format, "".join(notes)))
     return found
 
@@ -102,24 +107,49 @@ def plots(bases: Sequence[Basis]) -> list[Plot]:
 
 
 def _plot(title: str, axis: Axis, bases: Sequence[Basis], numbers: Sequence[int]) -> Plot:
-    curves: list[Curve] = []
-    markers: list[Marker] = []
-    for colour, number in enumerate(numbers):
-        for basis in bases:
-            each = basis.solutions[number]
-            values, margins_db = each.trials.curve()
-            label = each.lever.name + basis.suffix
-            finite_db = np.where(np.isfinite(margins_db), margins_db, np.nan)
-            curves.append(
-                Curve(label, values, finite_db, "dashed" if basis.suffix else "line", colour)
+    solutions = [basis.solutions[number] for basis in bases for number in numbers]
+    low, high = _window(solutions)
+    curves = []
+    for place, each in enumerate(solutions):
+        values, margins_db = np.array(each.trials.curve())
+        is_worst = place < len(numbers)
+        curves.append(
+            Curve(
+                each.lever.name if is_worst else "",
+                values,
+                np.where(np.isfinite(margins_db), margins_db, np.nan),
+                "line" if is_worst else "dashed",
+                place % len(numbers),
             )
-            if each.value is not None and not basis.suffix and not markers:
-                markers.append(Marker(each.lever.text(each.value), each.value, each.margin_db))
-    first = bases[0].solutions[numbers[0]].lever
-    markers.append(Marker("Now", first.present, bases[0].margin_db))
-    limits = [Limit("Clears above", "y", 0.0)]
-    markers = [marker for marker in markers if math.isfinite(marker.y)]
-    return Plot(title, axis, Axis("Margin", "dB"), curves, limits=limits, markers=markers)
+        )
+    seen_db = np.concatenate(
+        [
+            [0.0],
+            *(np.interp(np.linspace(low, high, 50), c.x, np.asarray(c.y, float)) for c in curves),
+        ]
+    )
+    if len(bases) > 1:
+        curves.append(Curve(bases[1].title, [], [], "dashed", -1))
+    solved = [each for each in solutions[: len(numbers)] if each.value is not None]
+    markers = [Marker(s.lever.text(s.nearest), s.nearest, s.margin_db) for s in solved[:1]]
+    return Plot(
+        title,
+        replace(axis, limits=(low, high)),
+        Axis("Margin", "dB", limits=(np.nanmin(seen_db) - 1, np.nanmax(seen_db) + 1)),
+        curves,
+        limits=[Limit("", "y", 0.0), Limit("Now", "x", solutions[0].lever.present)],
+        markers=[marker for marker in markers if math.isfinite(marker.y)],
+    )
+
+
+def _window(solutions: Sequence[Solution]) -> tuple[float, float]:
+    """About the present value and the limits; a search that found none ran much further."""
+    tried = [value for each in solutions for value in each.trials.margins_db]
+    marks = [solutions[0].lever.present, *(s.value for s in solutions if s.value is not None)]
+    span = max(tried) - min(tried) or 1.0
+    room = max(max(marks) - min(marks), span / 20) if len(marks) > 1 else span
+    edge = min(room, span) / 15
+    return max(min(marks) - room, min(tried) - edge), min(max(marks) + room, max(tried) + edge)
 
 
 def _outcome(solution: Solution, basis: Basis) -> str:
@@ -128,10 +158,10 @@ def _outcome(solution: Solution, basis: Basis) -> str:
         if basis.margin_db >= 0:
             return f"No limit as far as {lever.text(solution.nearest)}"
         if solution.margin_db < basis.margin_db + 0.005:
-            return "Cannot clear it: no help"
+            return "Cannot clear: no help"
         if solution.nearest == lever.easing[-1]:
-            return f"Cannot clear it, even at {lever.text(solution.nearest)}"
-        return f"Cannot clear it; best at {lever.text(solution.nearest)}"
+            return f"Cannot clear, even at {lever.text(solution.nearest)}"
+        return f"Cannot clear; best at {lever.text(solution.nearest)}"
     if value == lever.present:
         return "At the limit now"
     verdict = "Clears" if basis.margin_db < 0 else "Limit"
@@ -173,8 +203,8 @@ def table(dispute: Dispute, basis: Basis, before: Standing) -> Table:
         Column("Limit", [_shown(each) for each in rows], format=".3f"),
         Column("Unit", [each.lever.unit for each in rows]),
         Column("Margin then", [each.margin_db for each in rows], "dB", is_margin=True),
-        Column("Outcome", [_outcome(each, basis) for each in rows]),
         Column("Their C/(N+I) change", costs[0], "dB", "+.2f"),
+        Column("Outcome", [_outcome(each, basis) for each in rows]),
         Column("Their margin then", costs[1], "dB", is_margin=True),
         Column("Pairs harmed", costs[2], format=",d"),
         Column("Applies to", [each.lever.subject for each in rows]),

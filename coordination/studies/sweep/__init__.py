@@ -171,6 +171,11 @@ def _text(value: float, unit: str, number_format: str = ".6g") -> str:
     return f"{cell_text(value, number_format)}{space}{unit}".rstrip().replace("-", "−")
 
 
+def _between(start: float, end: float, share: float) -> float:
+    """With no more digits than a straight line between two points deserves."""
+    return float(round(start + share * (end - start), -math.floor(math.log10((end - start) / 2))))
+
+
 def _summary(x_axis: Axis, values: list[float], lead: Column) -> str:
     levels = np.asarray(lead.values)
     span = f"{x_axis.label} goes from {_text(values[0], '')} to {_text(values[-1], x_axis.unit)}"
@@ -179,7 +184,7 @@ def _summary(x_axis: Axis, values: list[float], lead: Column) -> str:
     low, high = (_text(f(levels), lead.unit, lead.format) for f in (np.nanmin, np.nanmax))
     change = f"stays at {low}" if low == high else f"lies between {low} and {high}"
     crossings = [
-        _text(x0 + (x1 - x0) * y0 / (y0 - y1), x_axis.unit, ".4g")
+        _text(_between(x0, x1, y0 / (y0 - y1)), x_axis.unit)
         for x0, x1, y0, y1 in zip(values, values[1:], levels, levels[1:], strict=False)
         if lead.is_margin and np.isfinite([y0, y1]).all() and (y0 < 0) != (y1 < 0)
     ]
