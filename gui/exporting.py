@@ -64,11 +64,12 @@ class Exporting:
         menus.file.insertMenu(menus.add(menus.file, "&Report…", self.report, "Ctrl+R"), self.menu)
         self._results.table_menu_hooks.append(lambda menu, table, _: self._offer_table(menu, table))
         self._results.view_menu_hooks.append(self._offer_view)
+        self._results.map_menu_hooks.append(lambda menu: self._offer_view(menu, _MAP))
 
     def _fill_menu(self) -> None:
         menu, results = self.menu, self._results
         menu.clear()
-        upper, lower = results.front(results.views), results.front(results.tables)
+        upper, lower = results.views.front(), results.tables.front()
         if (result := self._window.live.result) is None:
             menu.addAction("The result is out of date").setEnabled(False)
         else:

@@ -10,6 +10,7 @@ from gui import system_check
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    _supply_missing_streams()
     parser = argparse.ArgumentParser(prog="offaxis", description="Open the Offaxis window.")
     parser.add_argument("project", nargs="?", metavar="PROJECT", help="a .offaxis file")
     parser.add_argument("--version", action="version", version=f"Offaxis {__version__}")
@@ -37,6 +38,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         # A solver that cannot be interrupted must not hold up or crash the exit.
         os._exit(status)
     return status
+
+
+def _supply_missing_streams() -> None:
+    """A program without a console on Windows has none, and libraries write to them unasked."""
+    for name in "stdout", "stderr":
+        if getattr(sys, name) is None:
+            nowhere = open(os.devnull, "w", encoding="utf-8", errors="replace")  # noqa: PTH123, SIM115
+            setattr(sys, name, nowhere)
 
 
 def _without_window(project_file: str | None) -> int:

@@ -1,5 +1,6 @@
 """Labels and message boxes in which users' text stays text."""
 
+import re
 from collections.abc import Sequence
 from html import escape
 
@@ -46,6 +47,11 @@ def tooltip(text: str) -> str:
 def unbroken(text: str) -> str:
     """As rich text that does not wrap."""
     return escape(text).replace(" ", "&nbsp;").replace("-", "-\u2060").replace("/", "/\u2060")
+
+
+def with_units_held(sentence: str) -> str:
+    """So that no line breaks between a number and its unit."""
+    return re.sub(r"(?<=[0-9]) (?=%|dB|[kMG]Hz)", "\xa0", sentence)
 
 
 def caption(text: str) -> str:

@@ -21,7 +21,7 @@ from coordination.project.settings import StudySettings
 from coordination.studies.result import Matrix, Result, Table, View
 from gui import theme
 from gui.forms.editors import Combo
-from gui.messages import bold, hint_label, plain_label, set_ink
+from gui.messages import bold, hint_label, plain_label, set_ink, with_units_held
 from gui.views.budget import BudgetView, Finder, cell_finder, row_finder
 from gui.views.figures import FigureStrip
 from gui.views.map import MapView
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 _VEIL_AFTER_MS = 200
 _FEW_VIEWS = 5
+_BUDGETED = ("carrier_pairs", "coordination_triggers")
 _NO_RESULT = Result("")
 
 
@@ -50,6 +51,7 @@ class ResultsPane(QWidget):
         self.table_menu_hooks: list[Callable[[QMenu, Table, int | None], None]] = []
         """Each may add to the context menu of a current table, given the row under the mouse."""
         self.view_menu_hooks: list[Callable[[QMenu, View], None]] = []
+        self.map_menu_hooks: list[Callable[[QMenu], None]] = []
         self._shown = _NO_RESULT
         self.chooser, self.state = Combo(), hint_label(wrap=False)
         self.chooser.setAccessibleName("Study")
@@ -102,10 +104,6 @@ class ResultsPane(QWidget):
         tabs.setCurrentIndex(tabs.titles.index(title))
         return tabs.front()
 
-    @staticmethod
-    def front(tabs: Tabs) -> Any:
-        return tabs.front()
-
     def _list_studies(self) -> None:
         names = [study.name for study in self._document.project.studies]
         if names != [self.chooser.itemText(n) for n in range(self.chooser.count())]:
@@ -132,7 +130,7 @@ class ResultsPane(QWidget):
         self.state.setText("Double-click a row to see its terms." * opens)
         # An empty project is not at fault; its message only says what to do next.
         is_fault = bool(live.problem and self._document.study and self._document.project.networks)
-        self.summary.setText("✗ " * is_fault + live.problem or result.summary)
+        self.summary.setText(with_units_held("✗ " * is_fault + live.problem or result.summary))
         self.summary.setEnabled(True)
         set_ink(self.summary, theme.fault_ink() if is_fault else None)
 
@@ -174,9 +172,14 @@ class ResultsPane(QWidget):
         if self._shown is not _NO_RESULT or not self._live.is_running or self.views.chosen == "Map":
             tabs.append(Tab("map", "Map"))
         if self.budget.finder:
-            tabs.append(Tab("budget", "Link budget"))
+            tabs.append(Tab("budget", "Link budget", text=self._terms_title()))
         self.views.set_tabs(tabs)
         self.all_views.setVisible(len(tabs) > _FEW_VIEWS)
+
+    def _terms_title(self) -> str:
+        """Rows of other studies also open into terms, but those are no link budget."""
+        study = self._document.study
+        return "Link budget" if study and study.kind in _BUDGETED else "Details"
 
     def _list_views(self, menu: QMenu) -> None:
         menu.clear()
@@ -206,8 +209,10 @@ class ResultsPane(QWidget):
             view.dragged.connect(self._drag)
         elif kind == "sentences":
             return _Sentences(readOnly=True, tabChangesFocus=True)
+        elif kind == "map":
+            view = MapView(window)
         else:
-            return MapView(window) if kind == "map" else self.budget
+            return self.budget
         self._add_menu(view)
         return view
 
@@ -248,13 +253,17 @@ class ResultsPane(QWidget):
     def menu_for(self, view: Any) -> QMenu:
         """The context menu of a table, for its current row, or of another view."""
         menu = QMenu(self)
-        if self._live.result is None:
+        if isinstance(view, MapView):
+            menu.addAction("Show &all", view.reset_zoom)
+            for map_hook in self.map_menu_hooks:
+                map_hook(menu)
+        elif self._live.result is None:
             menu.addAction("The result is out of date").setEnabled(False)
         elif isinstance(view, TableView):
             index = view.currentIndex()
             row = view.table_row(index.row()) if index.isValid() else None
             if row is not None and view.content.explain:
-                menu.addAction("&Link budget", partial(self._open_row, view, True, row))
+                menu.addAction(f"&{self._terms_title()}", partial(self._open_row, view, True, row))
             menu.addAction("&Copy selected cells", view.copy)
             for hook in self.table_menu_hooks:
                 hook(menu, view.content, row)

@@ -3,7 +3,6 @@
 import ctypes
 import os
 import sys
-from pathlib import Path
 
 _ALWAYS = {
     "libEGL.so.1": ("libegl1", "libglvnd-egl"),
@@ -24,7 +23,15 @@ _FOR_X11 = {
     "libxcb-shape.so.0": ("libxcb-shape0", "libxcb"),
     "libxcb-xfixes.so.0": ("libxcb-xfixes0", "libxcb"),
     "libxcb-sync.so.1": ("libxcb-sync1", "libxcb"),
+    "libxcb-render.so.0": ("libxcb-render0", "libxcb"),
+    "libxcb-shm.so.0": ("libxcb-shm0", "libxcb"),
+    "libxcb-xkb.so.1": ("libxcb-xkb1", "libxcb"),
+    "libxcb-util.so.1": ("libxcb-util1", "xcb-util"),
     "libX11-xcb.so.1": ("libx11-xcb1", "libX11-xcb"),
+}
+_FOR_WAYLAND = {
+    "libwayland-client.so.0": ("libwayland-client0", "libwayland-client"),
+    "libwayland-cursor.so.0": ("libwayland-cursor0", "libwayland-cursor"),
 }
 
 
@@ -56,7 +63,8 @@ def missing_libraries_advice(*, for_window: bool = True) -> str:
     """Empty if nothing is missing."""
     if sys.platform != "linux":
         return ""
-    needed = _ALWAYS | (_FOR_X11 if for_window and _platform() == "xcb" else {})
+    for_platform = {"xcb": _FOR_X11, "wayland": _FOR_WAYLAND}.get(_platform(), {})
+    needed = _ALWAYS | (for_platform if for_window else {})
     missing = {name: packages for name, packages in needed.items() if not _loads(name)}
     if not missing:
         return ""
@@ -71,9 +79,6 @@ def missing_libraries_advice(*, for_window: bool = True) -> str:
 
 
 def _loads(library: str) -> bool:
-    bundled = Path(getattr(sys, "_MEIPASS", "")) / library
-    if hasattr(sys, "_MEIPASS") and bundled.exists():
-        return True
     try:
         ctypes.CDLL(library)
     except OSError:

@@ -46,7 +46,7 @@ def free_name(wanted: str, taken: Collection[str]) -> str:
     return name
 
 
-def edited(project: Project, path: Path, **changes: Any) -> Project:
+def edited(project: Project, path: Path, /, **changes: Any) -> Project:
     """The project with fields of the model at `path` changed. References follow a new name."""
     old = value_at(project, path)
     try:

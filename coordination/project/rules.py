@@ -22,11 +22,11 @@ class RequiredCi(Model):
     digital_from_tv_db: float = number(
         "Digital from TV-FM", "dB", 5.5, -10, 40, help="C/N + this + slope × log B."
     )
-    digital_from_tv_slope_db: float = number("Its slope", "dB", 3.5, 0, 20)
+    digital_from_tv_slope_db: float = number("Digital slope", "dB", 3.5, 0, 20)
     analogue_from_tv_db: float = number(
         "Analogue from TV-FM", "dB", 11.4, -10, 40, help="This + slope × log B."
     )
-    analogue_from_tv_slope_db: float = number("Its slope", "dB", 2.0, 0, 20)
+    analogue_from_tv_slope_db: float = number("Analogue slope", "dB", 2.0, 0, 20)
     x_db: float = number("Term X", "dB", 1.87, 0, 10, help="ITU examination only.")
     x_tv_db: float = number("Term X, TV-FM", "dB", 0.46, 0, 10)
     aggregate_relief_db: float = number(

@@ -1,9 +1,12 @@
 """The project file: indented UTF-8 JSON with a format version, saved atomically."""
 
+import errno
 import json
 import os
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -18,6 +21,7 @@ from coordination.project.model import Project
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 256 * 2**20
 MAX_VALUES = 10_000_000
+_PAUSES_WHILE_IN_USE_S = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.6)
 
 _MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
 """Entry n turns the contents of a version n file into those of version n + 1."""
@@ -123,14 +127,38 @@ def write_atomically(path: Path, contents: bytes) -> None:
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
             raise InputError(f"Cannot save {path}: it is read-only, or is not an ordinary file.")
         with draft.open("xb") as file:
+            _share_like(target, draft)
             file.write(contents)
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+        if not _replace_when_free(draft, target):
+            raise InputError(
+                f"Cannot save {path}: it is open in another program, or you may not replace it."
+            )
     except OSError as error:
         raise InputError(f"Cannot save {path}: {error.strerror or error}.") from error
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _share_like(target: Path, draft: Path) -> None:
+    """As far as the file system allows: memory sticks and network drives may refuse."""
+    with suppress(OSError):
+        shutil.copymode(target, draft)
+        if sys.platform != "win32":
+            os.chown(draft, -1, target.stat().st_gid)
+
+
+def _replace_when_free(draft: Path, target: Path) -> bool:
+    """Windows and its shares refuse while either file is open, as it is during a virus scan."""
+    for pause_s in (0, *_PAUSES_WHILE_IN_USE_S):
+        time.sleep(pause_s)
+        try:
+            draft.replace(target)
+        except OSError as error:
+            if error.errno not in (errno.EACCES, errno.EBUSY):
+                raise
+        else:
+            return True
+    return False

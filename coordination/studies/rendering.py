@@ -22,7 +22,9 @@ def cell_text(value: Any, number_format: str = ".2f") -> str:
         return "∞" if value > 0 else "-∞"
     if number_format.endswith("d"):
         return format(round(value), number_format)
-    return format(value + 0, number_format or "g")
+    # A margin of -0.00 fails, so it keeps its sign; only rounding noise loses it.
+    is_noise = number_format.endswith("f") and abs(value) < 1e-9
+    return format(0 if is_noise else value + 0, number_format or "g")
 
 
 def figure_text(figure: Figure) -> str:

@@ -193,7 +193,9 @@ class TableView(QTableView):
 
     def _show(self, table: Table, shrink: bool, rows: Indices) -> None:
         if self._model.table.action:
-            self._model.show(table, np.arange(0))  # A reset removes the old buttons.
+            self.horizontalHeader().moveSection(0, self._model.column_count - 1)
+            self._model.show(Table("", []), np.arange(0))  # A reset removes the old buttons.
+            shrink = True
         self._model.show(table, rows)
         metrics = self.fontMetrics()
         for section, column in enumerate(table.columns):

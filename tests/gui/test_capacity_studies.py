@@ -25,7 +25,7 @@ def drawn(view, label):
 def test_every_view_and_table_opens(app, example, study):
     project = load_example(example)
     result = app.open(project.changed(studies=[s for s in project.studies if s.name == study]))
-    assert app.results.summary.text() == result.summary
+    assert app.results.summary.text().split() == result.summary.split()
     for view in result.views:
         assert app.tab(view.title).curves
     for table in result.tables:

@@ -16,7 +16,7 @@ def test_every_view_and_table_of_an_example_is_drawn(app, example):
     app.open(example)
     for study in app.project.studies[:3]:
         result = app.study(study.name)
-        assert app.results.summary.text() == result.summary
+        assert app.results.summary.text().split() == result.summary.split()
         for view in result.views:
             assert len(app.tab(view.title).curves) == len(view.curves) > 0
         for table in result.tables:

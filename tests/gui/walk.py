@@ -53,16 +53,17 @@ class Walk:
     def check(self):
         """Whatever is shown as current is what the library gives for the project as it stands."""
         live, results = self.window.live, self.window.results
+        sentence = results.summary.text().replace("\xa0", " ")
         if live.is_running:
             assert live.result is None and results.state.text() == "Updating…"
         elif (study := self.app.document.study) is not None:
             try:
                 expected = run_study(self.app.project, study)
             except InputError as error:
-                assert live.result is None and results.summary.text().endswith(str(error))
+                assert live.result is None and sentence.endswith(str(error))
                 self.counts["refused"] += 1
                 return
-            assert results.summary.text() == expected.summary
+            assert sentence == expected.summary
             assert list(map(figure_text, live.result.figures)) == list(
                 map(figure_text, expected.figures)
             )
