@@ -114,5 +114,9 @@ class _Edit(QUndoCommand):
         if not isinstance(other, _Edit) or other._run is not self._run:
             return False
         self._after = other._after
-        self.setObsolete(self._after.project == self._before.project)
+        # PySide may keep the Python half of a command that Qt drops; it must not hold projects.
+        del other._before, other._after
+        if self._after.project == self._before.project:
+            self.setObsolete(True)
+            del self._before, self._after
         return True

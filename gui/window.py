@@ -1,6 +1,6 @@
 """The main window: tree, results and form, side by side."""
 
-import importlib.util
+import importlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -64,9 +64,7 @@ class MainWindow(QMainWindow):
         self.document.history.cleanChanged.connect(self.update_title)
         self.recovery.failed.connect(self.say)
         self.features = {
-            name: importlib.import_module(f"gui.{name}").install(self)
-            for name in FEATURES
-            if importlib.util.find_spec(f"gui.{name}")
+            name: importlib.import_module(f"gui.{name}").install(self) for name in FEATURES
         }
 
     def _lay_out(self) -> None:
