@@ -258,3 +258,30 @@ def test_clear_spans_end_at_the_roots_and_at_refusals():
     assert [end for span in spans for end in span] == pytest.approx(
         [1, math.pi, 2 * math.pi, 7], abs=0.002
     )
+
+
+def test_an_aggregate_that_clears_does_not_hide_a_single_entry_that_fails():
+    result = remedies(project_of(), interferer="")
+    assert result.figure("Margin") == pytest.approx(downlink_margin_db(0, 2) + 5.2)
+    assert "the single entry from B fails" in result.summary
+
+
+def test_the_link_that_limits_at_the_risk_need_not_be_the_worst_on_the_worst_case():
+    """One side lobe has a longer tail than the sum of an uplink's and a downlink's."""
+    ours = link("down"), link("both", path="bent_pipe", required_ci_db=22.5)
+    theirs = link(path="bent_pipe", up_dbw=13.5)
+    laws = [AggregateStatisticsSettings(name=n, network="A", link=n) for n in ("down", "both")]
+    project = project_of(network("A", 0, *ours), network("B", 1.5, theirs), studies=laws)
+    margins_db = [reported_db(project, "Aggregate", f"A ▸ {each.name}") for each in laws]
+    assert margins_db[1] < margins_db[0]
+    result = remedies(project, interferer="", risk_percent=1.0)
+    after = applied(result, "At the risk")["Change of both powers"]
+    down_db, both_db = (run_study(after, each).figure("Margin at the risk") for each in laws)
+    assert 0 <= down_db <= 0.05 < both_db
+
+
+def test_a_dish_without_a_limit_is_still_held_to_the_objective():
+    ours = network("A", 0, link(required_ci_db=None, cn_objective_db=8.0))
+    result = remedies(project_of(ours, network("B", 2, link(down_dbw=-25))))
+    assert row(result, DISH)["Outcome"].startswith("No limit")
+    assert any(each.startswith(DISH) and "below its objective" in each for each in result.warnings)

@@ -58,7 +58,9 @@ def run(project: Project, settings: RemediesSettings, progress: Progress) -> Res
         study = statistics_named(project, settings.statistics)
         try:
             risk = AtRisk(dispute, study, settings.risk_percent / 100)
-            bases.append(Basis("At the risk", " at the risk", risk.margin_db(project), []))
+            bases.append(
+                Basis("At the risk", " at the risk", min(risk.margins_db(project).values()), [])
+            )
         except InputError as error:
             risk = None
             warnings.append(f"Nothing is solved at the risk. {error}")
@@ -84,7 +86,7 @@ def run(project: Project, settings: RemediesSettings, progress: Progress) -> Res
             "interferers only. Look at Carrier pairs after applying one."
         )
     return Result(
-        f"{presenting.summary(dispute, worst)} {convention_name(project.rules)}.",
+        f"{presenting.summary(dispute, worst, found)} {convention_name(project.rules)}.",
         presenting.figures(bases),
         presenting.plots(bases),
         [presenting.table(dispute, basis, before) for basis in bases],

@@ -69,9 +69,15 @@ def _changes(solution: Solution) -> bool:
     return solution.value not in (None, solution.lever.present)
 
 
-def summary(dispute: Dispute, basis: Basis) -> str:
+def summary(dispute: Dispute, basis: Basis, found: Assessment) -> str:
     if basis.margin_db >= 0:
-        spare = decibels(basis.margin_db, 2)
+        spare, single = decibels(basis.margin_db, 2), found.single_entries
+        if dispute.level == "aggregates" and single.margin_db.min() < 0:
+            name = found.networks[single.source[single.margin_db.argmin()]]
+            return (
+                f"{dispute.label} clears by {spare}, but the single entry from {name} fails: "
+                "choose it as the interferer for its remedies."
+            )
         return f"{dispute.label} clears by {spare}; the table gives how far each input may go."
     failure = f"{dispute.label} fails by {decibels(-basis.margin_db, 2)}"
     first_of_family: dict[Family, str] = {}
@@ -130,6 +136,7 @@ def _plot(title: str, axis: Axis, bases: Sequence[Basis], numbers: Sequence[int]
     )
     if len(bases) > 1:
         curves.append(Curve(bases[1].title, [], [], "dashed", -1))
+    presents = {each.lever.present for each in solutions}
     solved = [each for each in solutions[: len(numbers)] if each.value is not None]
     markers = [Marker(s.lever.text(s.nearest), s.nearest, s.margin_db) for s in solved[:1]]
     return Plot(
@@ -137,7 +144,10 @@ def _plot(title: str, axis: Axis, bases: Sequence[Basis], numbers: Sequence[int]
         replace(axis, limits=(low, high)),
         Axis("Margin", "dB", limits=(np.nanmin(seen_db) - 1, np.nanmax(seen_db) + 1)),
         curves,
-        limits=[Limit("", "y", 0.0), Limit("Now", "x", solutions[0].lever.present)],
+        limits=[
+            Limit("", "y", 0.0),
+            *(Limit("Now", "x", x) for x in presents if len(presents) == 1),
+        ],
         markers=[marker for marker in markers if math.isfinite(marker.y)],
     )
 
@@ -145,9 +155,10 @@ def _plot(title: str, axis: Axis, bases: Sequence[Basis], numbers: Sequence[int]
 def _window(solutions: Sequence[Solution]) -> tuple[float, float]:
     """About the present value and the limits; a search that found none ran much further."""
     tried = [value for each in solutions for value in each.trials.margins_db]
-    marks = [solutions[0].lever.present, *(s.value for s in solutions if s.value is not None)]
+    limits = [each.value for each in solutions if each.value is not None]
+    marks = [*limits, *(each.lever.present for each in solutions)]
     span = max(tried) - min(tried) or 1.0
-    room = max(max(marks) - min(marks), span / 20) if len(marks) > 1 else span
+    room = max(max(marks) - min(marks), span / 20) if limits else span
     edge = min(room, span) / 15
     return max(min(marks) - room, min(tried) - edge), min(max(marks) + room, max(tried) + edge)
 
@@ -282,12 +293,12 @@ def _cautions(solution: Solution, before: Standing, links: Sequence[Carrier]) ->
     lever, value, after = solution.lever, solution.value, solution.after
     if solution.relapse is not None:
         yield f"further is not always better; it fails again at {lever.text(solution.relapse)}."
-    if value is None or after is None:
-        if refusals := solution.trials.refusals:
-            first = min(refusals, key=lambda each: abs(each - lever.present))
-            yield f"{lever.text(first)} cannot be worked out. {refusals[first]}"
+    if value is None and (refusals := solution.trials.refusals):
+        first = min(refusals, key=lambda each: abs(each - lever.present))
+        yield f"{lever.text(first)} cannot be worked out. {refusals[first]}"
+    if after is None:
         return
-    if solution.margin_db > _ZERO_WITHIN_DB:
+    if value is not None and solution.margin_db > _ZERO_WITHIN_DB:
         yield (
             f"the margin steps over zero at {lever.text(value)}, to "
             f"{decibels(solution.margin_db, 2)}, so no value gives exactly zero."
@@ -297,10 +308,18 @@ def _cautions(solution: Solution, before: Standing, links: Sequence[Carrier]) ->
         more = f", and harms {counted(len(pairs) - 1, 'more pair')}" if len(pairs) > 1 else ""
         was, then = (decibels(each.pair_margins_db[worst], 2) for each in (before, after))
         yield f"it takes {' from '.join(worst)} from a margin of {was} to {then}{more}."
-    for link in links:
-        was_db, then_db = before.lowest_cni_db[link.label], after.lowest_cni_db[link.label]
-        if link.cn_objective_db is not None and then_db < min(link.cn_objective_db, was_db - 0.05):
-            yield (
-                f"the C/(N+I) of {link.label} falls to {decibels(then_db, 2)}, below its objective "
-                f"of {decibels(link.cn_objective_db)}."
-            )
+    short = [
+        (then_db - link.cn_objective_db, link.label, link.cn_objective_db)
+        for link in links
+        if link.cn_objective_db is not None
+        for then_db in [after.lowest_cni_db[link.label]]
+        if then_db < min(link.cn_objective_db, before.lowest_cni_db[link.label] - _ZERO_WITHIN_DB)
+    ]
+    if short:
+        _, label, objective_db = min(short)
+        more = f", like {counted(len(short) - 1, 'more link')}" if len(short) > 1 else ""
+        yield (
+            f"at {lever.text(solution.nearest)} the C/(N+I) of {label} falls to "
+            f"{decibels(after.lowest_cni_db[label], 2)}, below its objective of "
+            f"{decibels(objective_db)}{more}."
+        )

@@ -1,7 +1,7 @@
 """The margin of a dispute at a statistical risk, with the draws that Aggregate statistics takes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -59,7 +59,7 @@ class AtRisk:
                 self.own_criteria_db[study.link or link.name] = study.criterion_db
         self._draws = {victim.name: self._draw_count(victim) for victim in dispute.victims}
         self.error_db = 0.0
-        """Of the margin last worked out."""
+        """Of the lowest margin last worked out."""
 
     def _draw_count(self, victim: Carrier) -> int:
         """One network among several gets half the draws, as in the table Single entry."""
@@ -69,11 +69,18 @@ class AtRisk:
         halved = self._dispute.level != "aggregates" and len(networks) > 1
         return DRAWS_PER_REPLICATE // (2 if halved else 1)
 
-    def margin_db(self, project: Project) -> float:
+    def margins_db(
+        self, project: Project, watched: Collection[str] | None = None
+    ) -> dict[str, float]:
+        """By victim link. With `watched`, only those and the lowest on the worst case."""
         roaming = self._study.positions != "stated"
         victims, interferers = self._dispute.sides(project, roaming=roaming)
-        margin_db, self.error_db = min(self._of_link(each, interferers) for each in victims)
-        return margin_db
+        if watched is not None and len(victims) > 1:
+            worst = victims[assess(victims, interferers, project.rules).aggregates.harm.argmax()]
+            victims = [each for each in victims if each is worst or each.name in watched]
+        found = {each.name: self._of_link(each, interferers) for each in victims}
+        self.error_db = min(found.values())[1]
+        return {name: margin_db for name, (margin_db, _) in found.items()}
 
     def _of_link(self, victim: Carrier, interferers: Sequence[Carrier]) -> tuple[float, float]:
         study, rules = self._study, self._dispute.project.rules

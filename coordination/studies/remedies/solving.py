@@ -28,7 +28,7 @@ class Solution(NamedTuple):
     """Without a `value`, the best that was found, or the furthest that still clears."""
     relapse: float | None
     """A value on the easy side of the limit at which the dispute fails again."""
-    after: Standing | None
+    after: Standing | None = None
 
 
 class Solver:
@@ -66,13 +66,19 @@ class Solver:
                 break
             target_db = trials(value) - after.margin_db
         beyond = _beyond(lever, value, present_db)[:_STEPS_PAST_THE_LIMIT]
-        solution = _solution(lever, trials, value, path, beyond, after)
-        return solution._replace(margin_db=after.margin_db) if after else solution
+        solution = _solution(lever, trials, value, path, beyond)
+        if after is None:
+            return self._with_cost(solution)
+        return solution._replace(margin_db=after.margin_db, after=after)
+
+    def _with_cost(self, solution: Solution) -> Solution:
+        """Also where there is no limit: a dish may shrink unharmed while its link dies of noise."""
+        end = solution.nearest if solution.margin_db >= 0 else None
+        return solution._replace(after=self._standing(solution.lever, end))
 
     def at_risk(self, worst: Solution, risk: AtRisk, present_db: float) -> Solution:
         """A trial is dear here, so the steps are longer but take in each turn of the worst case."""
-        lever, trials = worst.lever, self._trials(worst.lever, risk.margin_db)
-        trials.margins_db[lever.present] = present_db
+        lever, project = worst.lever, self._dispute.project
         hints = [*worst.trials.turns()[:_MOST_TURNS_AT_RISK], *filter(None, [worst.value])]
 
         def thinned(path: Sequence[float], stride: int) -> list[float]:
@@ -85,10 +91,24 @@ class Solver:
         full = lever.easing if present_db < 0 else lever.tightening
         # A shift passes neighbours, between which a slot may be narrow.
         path = thinned(full, 2 if lever.is_shift else _RISK_STRIDE)
-        value = _limit(trials, lever, path, present_db, 0.0)
+        # The search follows few victim links. Any other that fails at its end joins them.
+        watched: set[str] = set()
+        while True:
+            trials = self._trials(lever, lambda p: min(risk.margins_db(p, watched).values()))
+            trials.margins_db[lever.present] = present_db
+            value = _limit(trials, lever, path, present_db, 0.0)
+            end = _solution(lever, trials, value, path, ()).nearest
+            if len(self._dispute.victims) == 1 or end == lever.present:
+                break
+            margins_db = risk.margins_db(lever.applied(project, end))
+            lowest = min(margins_db, key=margins_db.__getitem__)
+            if not margins_db[lowest] < 0 <= trials(end):
+                trials.margins_db[end] = margins_db[lowest]
+                break
+            watched.add(lowest)
         beyond = _beyond(lever, value, present_db)[:_STEPS_PAST_THE_LIMIT]
         beyond = [each for each in thinned(beyond, _RISK_STRIDE) if each in beyond]
-        return _solution(lever, trials, value, path, beyond, self._standing(lever, value))
+        return self._with_cost(_solution(lever, trials, value, path, beyond))
 
 
 def _limit(
@@ -113,13 +133,10 @@ def _solution(
     value: float | None,
     path: Sequence[float],
     beyond: Sequence[float],
-    after: Standing | None,
 ) -> Solution:
     nearest = value
     if nearest is None:
         tried = [each for each in (lever.present, *path) if not math.isnan(trials(each))]
         nearest = max(tried, key=trials) if trials(lever.present) < 0 else tried[-1]
     failing = [each for each in beyond if trials(each) < 0]
-    return Solution(
-        lever, trials, value, trials(nearest), nearest, next(iter(failing), None), after
-    )
+    return Solution(lever, trials, value, trials(nearest), nearest, next(iter(failing), None))
