@@ -33,6 +33,8 @@ _MARKS = [
 ]
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding=[\"']([-\w]{1,30})")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b]")
+_STRAY = re.compile("[\udc80-\udcff]")
+_DEGREE_SIGN = re.compile(r"[(\[0-9] ?°(?![^\0-\x7f])")
 _WESTERN = ("cp1252", "mac_roman", "cp850")
 _USUAL_IN_WESTERN_TEXT = re.compile(r"[àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ°º±µ–—’“”\xa0]|[ÀÁÄÅÇÉÍÑÓÖØÚÜ]")
 
@@ -48,6 +50,9 @@ def decode(raw: bytes, encoding: str = "auto", *, partial_input: bool = False) -
     guess = ""
     if encoding == "auto":
         encoding = _proven_encoding(raw, partial_input)
+        if not encoding and (mended := _without_stray_bytes(raw)):
+            raw, encoding = mended, "utf-8"
+            guess = "The text is UTF-8 but for some stray bytes, which were read as Western."
     if not encoding:
         encoding = _likely_code_page(raw)
         guess = (
@@ -83,6 +88,19 @@ def _proven_encoding(raw: bytes, partial_input: bool) -> str:
     return "utf-8"
 
 
+def _without_stray_bytes(raw: bytes) -> bytes | None:
+    """For UTF-8 into which another editor has put a few characters."""
+    text = raw.decode("utf-8", "surrogateescape")
+    start = text[: 2**20]
+    stray = len(_STRAY.findall(start))
+    if stray > len(re.findall("[\xa0-\ud7ff]", start)) or re.search(
+        f"{_STRAY.pattern}{{2}}", start
+    ):
+        return None
+    western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return text.translate(western).encode()
+
+
 def _declared_encoding(raw: bytes) -> str:
     declared = _DECLARED.match(raw)
     try:
@@ -96,16 +114,22 @@ def _declared_encoding(raw: bytes) -> str:
 def _likely_code_page(raw: bytes) -> str:
     words = re.findall(rb"[^\s,;]{0,40}[\x80-\xff][^\s,;]{0,40}", raw[: 2**18])[:2000]
     sample = b" ".join(words)
+
+    def count(pattern: re.Pattern[str], code_page: str) -> int:
+        return len(pattern.findall(sample.decode(code_page, "replace")))
+
+    # These files are full of degree signs, which only some code pages will show.
+    signs = {
+        name: count(_DEGREE_SIGN, name) for name in ENCODINGS if name[:3] not in ("aut", "utf")
+    }
+    fitting = [name for name in signs if signs[name] == max(signs.values())]
+    western = [name for name in _WESTERN if name in fitting]
     # Western text has its accents singly, among plain letters; other scripts come in runs.
     in_runs = sum(map(len, re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?){3,}", sample)))
-    if in_runs > len(re.findall(rb"[\x80-\xff]", sample)) / 2:
+    if not western or in_runs > len(re.findall(rb"[\x80-\xff]", sample)) / 2:
         from charset_normalizer import from_bytes
 
-        others = [name for name in ENCODINGS if not name.startswith(("auto", "utf"))]
-        best = from_bytes(sample, cp_isolation=others).best()
-        if best is not None and best.encoding in ENCODINGS:
+        best = from_bytes(sample, cp_isolation=fitting).best()
+        if best is not None and best.encoding in fitting:
             return best.encoding
-    return max(
-        _WESTERN,
-        key=lambda name: len(_USUAL_IN_WESTERN_TEXT.findall(sample.decode(name, "replace"))),
-    )
+    return max(western or fitting, key=lambda name: count(_USUAL_IN_WESTERN_TEXT, name))

@@ -104,6 +104,16 @@ def test_other_scripts_are_a_stated_guess_that_the_user_can_settle(name, encodin
     assert project_of(contents, encoding=encoding).networks[0].name == name
 
 
+def test_a_stray_byte_spoils_nothing_else(clean):
+    assert project_of(as_text(ROWS).encode().replace("ó".encode(), b"\xf3")) == clean
+
+
+@pytest.mark.parametrize("encoding", ["cp932", "cp949", "gb18030", "cp850"])
+def test_a_degree_sign_in_any_code_page(encoding):
+    (network,) = project_of("Name,Longitude (°W)\nA,70".encode(encoding)).networks
+    assert network.longitude_deg == -70
+
+
 SAVED_OTHERWISE = {
     "semicolons and commas": as_text(ROWS, ";", comma),
     "quoted decimal commas": as_text(ROWS, ",", comma),
@@ -120,6 +130,9 @@ SAVED_OTHERWISE = {
     "true minus": as_text(ROWS, spell=lambda number: str(number).replace("-", "−")),
     "en dash and padding": as_text(ROWS, ";", lambda n: f"\xa0{n} ".replace("-", "–")),
     "thousands": as_text(ROWS, ";", lambda n: f"{n:,}".translate({44: ".", 46: ","})),
+    "a total": as_text([*ROWS, ["Total", -138.5, "", "", 28510.5]]),
+    "wide forms": as_text(ROWS).translate({ord(c): ord(c) + 0xFEE0 for c in "()"}),
+    "degrees kelvin": as_text(ROWS).replace("dB/K", "dB/°K"),
     "headings again": as_text([*ROWS[:2], ROWS[0], ROWS[2]]),
     "columns reversed": as_text([row[::-1] for row in ROWS]),
     "transposed": as_text(zip(*ROWS, strict=True)),
@@ -158,6 +171,8 @@ def with_cell(heading, value):
         (as_text(ROWS).replace("9.5", "9,5"), "line 3: it has 14 cells under 13 headings"),
         (as_text(ROWS).replace("=1+1", '"open'), "line 3 opens a quotation mark"),
         (as_text(ROWS)[:-14], "line 3"),
+        (as_text(with_cell("Station", "a\0b")), "line 3 holds bytes that are not text"),
+        (as_text(ROWS).replace("Uplink power", "Pin"), r"If one of “Pin \(dBW\)” holds it"),
         (as_text(ROWS[:1]), "no row under them"),
         ("Station;Diameter;Height (m)\nA;2;1,200", "line 2.*could be 1.200 or 1200"),
         ("Name,Longitude,Slot\nA,1,2", "both seem to hold Longitude"),
@@ -276,7 +291,7 @@ def test_merged_headings_over_the_directions():
 
 
 def test_eirp_and_g_over_t_go_through_the_projects_own_beam():
-    beam = Beam(name="Spot", pattern="S.672", peak_gain_dbi=38)
+    beam = Beam(name="Spot", pattern="S.672", peak_gain_dbi=38, aim_latitude_deg=40)
     start = Project(
         networks=[Network(name="Ours", beams=[beam])], beam_patterns=[BeamPattern(name="S.672")]
     )
@@ -289,6 +304,7 @@ def test_eirp_and_g_over_t_go_through_the_projects_own_beam():
     assert network.links[0].uplink.power_dbw == pytest.approx(70 - dish_dbi, abs=1e-5)
     assert network.links[0].downlink.power_dbw == 47 + 3 - 38
     assert [each.noise_temperature_k for each in network.beams] == [1000]
+    assert [each.latitude_deg for each in network.stations] == [40]
     with pytest.raises(InputError, match="has no beam “Sopt”; it has Spot"):
         import_text(text.replace("spot", "Sopt"), start)
 
@@ -318,7 +334,7 @@ def test_the_sheets_of_the_whole_template_refer_to_each_other():
 @pytest.mark.parametrize(
     "typed",
     ["2021-03-31", "2021/3/31", "31.03.2021", "31/03/2021", "3/31/2021", "31-Mar-2021",
-     "March 31, 2021", "20210331", "2021-03-31 00:00:00", "2021-03-31T12:00:00Z"],
+     "March 31, 2021", "20210331", "44286", "2021-03-31 00:00:00", "2021-03-31T12:00:00Z"],
 )  # fmt: skip
 def test_dates(typed):
     assert parse_date(typed, "auto") == "2021-03-31"

@@ -53,7 +53,11 @@ def import_carriers(
 
 class _CarrierReader:
     def __init__(self, draft: Draft, options: CarrierOptions) -> None:
-        self._draft, self._options, self._hops = draft, options, HopReader(draft)
+        self._draft, self._options, self._hops = (
+            draft,
+            options,
+            HopReader(draft, options.diameter_m),
+        )
         self._guess = draft.remarks.guess
         self._channels: dict[tuple[Any, ...], Link] = {}
 

@@ -26,6 +26,8 @@ _CHARACTERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces"
 _LINES_SAMPLED = 200
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[^\n]*', re.IGNORECASE)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060"))
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+"""East Asian keyboards give wide forms of digits, letters and brackets."""
 _EXCEL_TEXT = re.compile(r'="(.*)"')
 
 

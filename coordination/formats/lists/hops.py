@@ -54,8 +54,8 @@ def _along_a_meridian() -> tuple[Floats, Floats, Floats]:
 class HopReader:
     """Rows that describe a station or a beam alike share it."""
 
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
+    def __init__(self, draft: Draft, diameter_m: float | None) -> None:
+        self._draft, self._diameter_m = draft, diameter_m
         self._stations: dict[tuple[Any, ...], Station] = {}
         self._beams = BeamReader(draft)
 
@@ -63,8 +63,8 @@ class HopReader:
         cells = HopCells(record, way, self._draft.remarks)
         frequency_mhz = cells.number("frequency")
         assert frequency_mhz is not None
-        station = self._station(cells, home, frequency_mhz)
         beam = self._beams.beam(cells, home)
+        station = self._station(cells, home, beam, frequency_mhz)
         power_dbw = self._power_dbw(cells, home, station, beam, frequency_mhz)
         density_db, hertz_db = cells.number("density"), 10 * log10(bandwidth_mhz) + 60
         if power_dbw is None and density_db is None:
@@ -93,12 +93,16 @@ class HopReader:
         pattern = self._draft.station_patterns.by_name[station.pattern]
         return station_antenna(pattern, station, frequency_mhz).peak_dbi
 
-    def _station(self, cells: HopCells, home: NetworkDraft, frequency_mhz: float) -> Station:
+    def _station(
+        self, cells: HopCells, home: NetworkDraft, beam: Beam, frequency_mhz: float
+    ) -> Station:
         name, receives = cells.text("station"), cells.way == "downlink"
         fields = stated_fields(cells.record, self._draft, cells.keys)
         named: Station | None = home.stations.find(name) if name else None
-        if "latitude_deg" not in fields and named is None:
-            fields |= self._site_from_path(cells, home, frequency_mhz)
+        if named is None and "size_by" not in fields and self._diameter_m is not None:
+            fields |= {"size_by": "diameter", "diameter_m": self._diameter_m}
+        if named is None and "size_by" in fields and "latitude_deg" not in fields:
+            fields |= self._likely_site(cells, home, beam, frequency_mhz)
         merit_db = cells.record.number("station_g_over_t") if receives else None
         if merit_db is not None and "noise_temperature_k" not in fields:
             sized = fields if "size_by" in fields else named and {**named.__dict__, **fields}
@@ -110,7 +114,9 @@ class HopReader:
         if named and all(getattr(named, key) == value for key, value in fields.items()):
             return named
         if not name and not fields:
-            return cells.only(home.stations, "station", "a name, a diameter or a gain")
+            return cells.only(
+                home.stations, "station", "a name, a gain or a diameter (option diameter_m)"
+            )
         key = home.network.name, name.casefold(), *sorted(fields.items())
         if key not in self._stations:
             if named:
@@ -127,9 +133,12 @@ class HopReader:
         self._station_gain_dbi(self._stations[key], frequency_mhz)
         return self._stations[key]
 
-    def _site_from_path(
-        self, cells: HopCells, home: NetworkDraft, frequency_mhz: float
+    def _likely_site(
+        self, cells: HopCells, home: NetworkDraft, beam: Beam, frequency_mhz: float
     ) -> dict[str, float]:
+        if has_shape(beam):
+            cells.guess("No site is given, so the station stands at its beam's aim point")
+            return {"latitude_deg": beam.aim_latitude_deg, "longitude_deg": beam.aim_longitude_deg}
         latitudes_deg, ranges_km, elevations_deg = _along_a_meridian()
         range_km, loss_db = cells.number("range"), cells.number("loss")
         if range_km is None and loss_db is not None:

@@ -1,5 +1,6 @@
 """From a file's grids to a project: finds each table, maps its columns and reads it."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -93,6 +94,14 @@ def _imported(
         if len(records.bad_rows) == len(records.layout.entries):
             raise InputError(f"no row can be read; {next(iter(records.bad_rows.values()))}")
         return importer(reading, project, records, own)
+    except InputError as error:
+        unused = [
+            name_of(f) for f, key in zip(records.fields, records.keys, strict=True) if not key
+        ]
+        if not unused or not re.search("no column|: (?:it|the [^:]*) needs", str(error)):
+            raise
+        advice = f"If one of {', '.join(unused[:6])}{', …' * (len(unused) > 6)} holds it, map that"
+        raise InputError(f"{error}. {advice} column") from error
     finally:
         for fault in records.bad_rows.values():
             remarks.skip("Cannot be read", f"[{fault}]")

@@ -11,7 +11,7 @@ from coordination.formats.lists.layout import Layout
 from coordination.formats.lists.quantities import KINDS, QUANTITIES, Kind
 from coordination.formats.measured_cuts import PatternOptions
 from coordination.formats.reading import encoding_field
-from coordination.project.fields import Model, Spec, choice, flag, text
+from coordination.project.fields import Model, Spec, choice, flag, number, text
 
 ALL_SHEETS = "*"
 SKIP = "skip"
@@ -84,6 +84,9 @@ class PartOptions(Merging):
 
 
 class CarrierOptions(PartOptions):
+    diameter_m: float | None = number(
+        "Dish", "m", None, 0.1, 100, blank="from the table", help="For rows that give no station."
+    )
     direction: Literal["auto", "uplink", "downlink"] = choice(
         "A lone frequency is",
         "auto",

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from coordination.formats.lists.grid import FULL_WIDTH
 from coordination.project import Beam, Hop, Link, Network, Station
 from coordination.project.fields import Spec, specs_of
 
@@ -239,6 +240,7 @@ _UNIT = (
 _UNIT_AT_END = re.compile(
     rf"(?:[(\[]\s*({_UNIT})\s*[)\]]|[\s_,/]({_UNIT})|([°º][nsew]?))[\s:*]*$", re.I
 )
+_DEGREES_KELVIN = re.compile(r"(?:[°º]|deg)\s?K\b|kelvin", re.IGNORECASE)
 _WHOLE_UNIT = re.compile(rf"[(\[]?\s*({_UNIT})\s*[)\]]?", re.IGNORECASE)
 
 
@@ -255,13 +257,13 @@ def _words(text: str) -> frozenset[str]:
 
 def unit_in(cell: str) -> str:
     """The unit, if that is all that a cell holds."""
-    found = _WHOLE_UNIT.fullmatch(cell)
+    found = _WHOLE_UNIT.fullmatch(_DEGREES_KELVIN.sub("K", cell[:40]))
     return found[1] if found else ""
 
 
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
-    text = text[:200].lstrip("# ")
+    text = _DEGREES_KELVIN.sub("K", text[:200].translate(FULL_WIDTH).lstrip("# "))
     found = _UNIT_AT_END.search(text)
     words = text[: found.start()] if found else text
     unit = next(filter(None, found.groups())) if found else ""

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from math import log10
 from typing import Any
 
 from coordination.errors import InputError
-from coordination.formats.lists.grid import Exact
+from coordination.formats.lists.grid import FULL_WIDTH, Exact
 from coordination.formats.lists.layout import Entry, Field, Layout
 from coordination.formats.lists.quantities import QUANTITIES, Kind
 from coordination.formats.remarks import Remarks
@@ -17,6 +17,7 @@ from coordination.project.fields import Spec
 from coordination.project.parsing import DecimalMark, decimal_mark_of, parse_number
 
 _NOTHING = {"", "-", "–", "—", "n/a", "na", "n.a.", "null", "none"}
+_TOTALS = {"total", "totals", "subtotal", "grand total", "sum", "average", "mean"}
 _ANY_NUMBER = Spec("number", "")
 _WITH_UNIT = re.compile(r"(.*?[0-9.,])\s*([^\s0-9.,'′\"″]\D*|dB\(?[Wm]\s?/.*)?", re.S | re.I)
 _DENSITY = re.compile(r"db\(?([wm])/([0-9]{0,2})([km]?)hz\)?")
@@ -100,7 +101,12 @@ class Records:
                 self.progress(done / len(entries))
             filled = [cell for cell in entry.cells if not is_nothing(cell)]
             is_rule = all(re.fullmatch(r"[-=_:]+", cell) for cell in filled)
-            if is_rule or (wordy and len(entry.cells) == 1 and not self._may_be_data(filled[0])):
+            is_total = bool(filled) and filled[0].casefold().rstrip(":") in _TOTALS
+            if (
+                is_rule
+                or is_total
+                or (wordy and len(entry.cells) == 1 and not self._may_be_data(filled[0]))
+            ):
                 self.remarks.skip("Not part of the table", entry.place)
             elif entry.place not in self.bad_rows:
                 yield Record(self, entry)
@@ -117,7 +123,8 @@ class Records:
         key = column, cell, isinstance(cell, Exact)
         if key not in self._numbers:
             spec = QUANTITIES[self.kind][self.keys[column]].spec
-            self._numbers[key] = _number(cell, self.fields[column].unit, spec, self._mark_of(cell))
+            unit, mark = self.fields[column].unit, self._mark_of(cell)
+            self._numbers[key] = _number(cell.translate(FULL_WIDTH), unit, spec, mark)
         return self._numbers[key]
 
 
@@ -227,8 +234,9 @@ def _degrees(cell: str, heading_unit: str, spec: Spec, mark: DecimalMark) -> flo
 
 def parse_date(cell: str, order: str) -> str:
     """ISO text. 03/04/2021 needs `order`, "day" or "month", to say which comes first."""
-    text = re.sub(r"[ T][0-9]{1,2}:[0-9]{2}.*", "", cell.lower()[:60].replace("t0", " 0", 1))
-    text = re.sub(r"(?<=[0-9])t[0-9].*", "", text)
+    text = re.sub(r"[ t][0-9]{1,2}:[0-9]{2}.*", "", cell.lower()[:60])
+    if re.fullmatch("[2-6][0-9]{4}", text):  # A spreadsheet's count of days, 1954 to 2091.
+        return (date(1899, 12, 30) + timedelta(int(text))).isoformat()
     parts = re.findall(r"[0-9]+|[a-z]+", text)
     if len(parts) == 1 and len(parts[0]) == 8:
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]

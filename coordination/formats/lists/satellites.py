@@ -20,6 +20,7 @@ _NUMBERS = {
     "station_keeping": "station_keeping_deg",
     "inclination": "inclination_deg",
 }
+_DEFAULTED = {"station_keeping": "station-keeping tolerance", "inclination": "inclination"}
 _NUMBERED = re.compile(r"NORAD ([0-9]+)")
 
 
@@ -49,6 +50,9 @@ def import_satellites(
             networks.put(rebuild(old, "", **{**fields, "notes": old.notes or fields["notes"]}))
             moved = f" from {old.longitude_deg:g}° E" * (old.longitude_deg != longitude_deg)
             return remarks.guess("Updated, as the project has this network", old.name + moved)
+        for key, words in _DEFAULTED.items():
+            if key in records and not record.text(key):
+                remarks.guess(f"No {words} is given, so it is 0°", name)
         if (added := networks.add(build(Network, "", **fields), name)).name != name:
             remarks.guess("Renamed, as the name is taken", added.name)
 
@@ -57,7 +61,7 @@ def import_satellites(
     records.read_each(read)
     if not networks.touched:
         raise InputError("no satellite is left to import")
-    for key, words in ("station_keeping", "station-keeping tolerance"), ("inclination",) * 2:
+    for key, words in _DEFAULTED.items():
         if key not in records:
             remarks.guess(f"No {words} is given, so a new network has 0°")
     if not project.networks:
