@@ -6,6 +6,7 @@ Offsets are rows of the tangents of the angles east and north of the antenna's a
 from collections.abc import Sequence
 from functools import cached_property
 from math import degrees, log10, pi, radians, sqrt
+from operator import itemgetter
 
 import numpy as np
 import shapely
@@ -21,7 +22,7 @@ from coordination.units import Floats
 _FEWEST_CELLS, _MOST_CELLS, _CELLS_PER_BAND = 192, 640, 8
 _SAME_LINE = radians(0.002)
 _NEAR_THE_LIMB = 1.006
-_FARTHEST_GUIDE = 1.4  # In radii of the Earth's disc.
+_FARTHEST_GUIDE = 1.6  # In radii of the Earth's disc.
 
 
 class ContourPattern:
@@ -109,7 +110,7 @@ class ContourPattern:
         if not self.regions or not self.boresights:
             return np.eye(3)
         top = polygons_of(next(iter(self._found.by_level.values())))
-        peak = max(self._found.boresights, key=lambda mark: mark[0])[1]
+        peak = max(self._found.boresights, key=itemgetter(0))[1]
         points = shapely.get_coordinates(min(top, key=shapely.Point(peak).distance).exterior)
         points = points[disc_radius(points) < _NEAR_THE_LIMB]
         if len(points) < 6:
@@ -127,6 +128,8 @@ class ContourPattern:
     def _sides(self) -> tuple[Sides, Sides]:
         """In rounded offsets: the lines that guide the interpolation, and those that it meets."""
         to_round = self._rounding @ self._from_view
+        marks = self._found.boresights
+        peak = projected(to_round, max(marks, key=itemgetter(0))[1][None])[0] if marks else None
         higher: list[tuple[float, Shape]] = []
         guides, exact = [], []
         for level_db, region in self._found.by_level.items():
@@ -146,7 +149,7 @@ class ContourPattern:
                 whole.append(sides)
                 seen += [sides.only(is_seen)] * bool(is_seen.any())
                 for line in [] if is_seen.all() else stretches(points, is_seen):
-                    seen += [Sides.along(arc, level_db) for arc in _continued(line, to_round)]
+                    seen += [Sides.along(arc, level_db) for arc in _continued(line, to_round, peak)]
             # A level that holds the whole Earth has only its edge in space to go by.
             guides += seen or whole
             exact += [sides.only(sides.shared_db == level_db) for sides in whole]
@@ -199,7 +202,7 @@ class ContourPattern:
         return ContourGrid(shape, regions, guides, exact, apex_db)
 
 
-def _continued(line: Floats, to_round: Floats) -> list[Floats]:
+def _continued(line: Floats, to_round: Floats, peak: Floats | None) -> list[Floats]:
     """Arcs that carry a line on past the horizon, each on the circle that fits its end.
 
     Ground near the horizon lies next to this unseen part of the contour.
@@ -207,21 +210,34 @@ def _continued(line: Floats, to_round: Floats) -> list[Floats]:
     arcs = []
     for ordered in line, line[::-1]:
         points = projected(to_round, ordered) @ [1, 1j]
-        while len(points) >= 4:
-            start, middle, end = points[[0, len(points) // 2, -1]]
-            length = np.abs(np.diff(points)).sum()
-            bend = ((end - start) * np.conj(middle - start)).imag
-            if abs(bend) > 1e-9 * length**2:
-                first, second = middle - start, end - start
-                centre = start + (first * abs(second) ** 2 - second * abs(first) ** 2) / 2j / -bend
-                radius = abs(end - centre)
-                if np.abs(np.abs(points - centre) - radius).max() < 0.01 * min(length, radius):
-                    turn = np.copysign(length / radius, bend) * np.linspace(0, 1, 65)
-                    arc = centre + (end - centre) * np.exp(1j * turn)
-                    arc = np.column_stack([arc.real, arc.imag])
-                    out = disc_radius(projected(np.linalg.inv(to_round), arc[1:]))
-                    count = np.append((out > 1) & (out < _FARTHEST_GUIDE), False).argmin()
-                    arcs += [arc[: count + 1]] * bool(count)
-                    break
-            points = points[len(points) // 2 :]
+        around_peak = peak is not None and _turn_about(points, complex(*peak))
+        if fit := around_peak or _turn_of_end(points):
+            centre, turn = fit
+            arc = centre + (points[-1] - centre) * np.exp(1j * np.linspace(0, turn, 257))
+            arc = np.column_stack([arc.real, arc.imag])
+            out = disc_radius(projected(np.linalg.inv(to_round), arc[1:]))
+            # The arc ends where it would come back onto the Earth.
+            arcs += stretches(arc, np.logical_and.accumulate(out > 1) & (out < _FARTHEST_GUIDE))
     return arcs
+
+
+def _turn_about(points: np.ndarray, peak: complex) -> tuple[complex, float] | None:
+    """A line that circles the peak is of an elliptical lobe, and goes on all the way round."""
+    spokes = points - peak
+    if len(points) < 4 or np.ptp(np.abs(spokes)) >= 0.015 * abs(spokes[-1]):
+        return None
+    return peak, np.copysign(1.99 * np.pi, np.angle(spokes[1:] / spokes[:-1]).sum())
+
+
+def _turn_of_end(points: np.ndarray) -> tuple[complex, float] | None:
+    """The centre of the longest end of a line that is an arc, and the angle that it spans."""
+    while len(points) >= 4:
+        middle, end = points[[len(points) // 2, -1]] - points[0]
+        length, bend = np.abs(np.diff(points)).sum(), (end * np.conj(middle)).imag
+        if abs(bend) > 1e-9 * length**2:
+            centre = points[0] + (end * abs(middle) ** 2 - middle * abs(end) ** 2) / (2j * bend)
+            radius = abs(points[-1] - centre)
+            if np.abs(np.abs(points - centre) - radius).max() < 0.01 * min(length, radius):
+                return centre, np.copysign(length / radius, bend)
+        points = points[len(points) // 2 :]
+    return None

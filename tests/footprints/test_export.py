@@ -25,6 +25,8 @@ ELLIPSES = {
     "cut by the horizon": (19, (-1, 7.5), 3, 1.2, 120),
     "antimeridian": (175, (1, -3), 5, 2, 35),
     "antimeridian and horizon": (-179, (0, 7), 6, 3, 10),
+    "global": (10, (0.3, 0.2), 17, 15.5, 20),
+    "wider than the Earth": (10, (1, 0.5), 17.3, 9.9, 60),
     "hemisphere": (-30, (3, 2), 11, 6, 100),
 }
 

@@ -14,7 +14,7 @@ from coordination.antennas.contour_regions import disc_radius, stretches
 from coordination.errors import InputError, require_range
 from coordination.formats.footprints.additions import directions_of
 from coordination.geometry.shapes import Shape, polygons_of
-from coordination.geometry.view import ground_of_view
+from coordination.geometry.view import ground_of_view, limb
 from coordination.project import Network, Project
 from coordination.project.contours import LOWEST_LEVEL_DB, MAX_LEVELS
 from coordination.project.storage import write_atomically
@@ -47,7 +47,7 @@ def export_contours(
     last_db = np.inf if found.contour_drops_db is None else max(found.contour_drops_db, default=-1)
     regions = {
         drop_db: region
-        for drop_db in sorted(set(drops_db or found.contour_drops_db or USUAL_DROPS_DB))
+        for drop_db in sorted(set(drops_db or found.contour_drops_db or _usual_drops_db(found)))
         if drop_db <= last_db + 1e-6
         for region in [found.region_in_view(drop_db)]
         if (drop_db or found.contour_drops_db) and _lines_in_view(region)
@@ -57,6 +57,14 @@ def export_contours(
     write = _geojson if file.suffix.lower() in (".geojson", ".json") else _gxt
     write_atomically(file, write(owner, beam, found, regions).encode("utf-8"))
     return list(regions)
+
+
+def _usual_drops_db(beam: GroundBeam) -> list[float]:
+    """A beam so wide that its main lobe fills the Earth gets one more, near its lowest gain."""
+    edge = ground_of_view(beam.orbit, limb())
+    deepest_db = float(beam.peak_dbi - beam.gain_dbi(edge).min())
+    near_edge_db = max(round(deepest_db - 0.15, 1), 0.1)
+    return [*USUAL_DROPS_DB, near_edge_db] if deepest_db < 19 else list(USUAL_DROPS_DB)
 
 
 def _lines_in_view(region: Shape) -> list[Floats]:
