@@ -39,7 +39,8 @@ class Baselines:
 
     def unpin(self) -> None:
         study = self._document.study
-        if study is not None and self._pinned.pop((study.kind, study.name), None):
+        if study is not None and (key := (study.kind, study.name)) in self._pinned:
+            del self._pinned[key]
             self._window.live.rerun()
 
     def _decorate(self, study: StudySettings, result: Result) -> Result:

@@ -32,12 +32,12 @@ def overlapping(
     return overlap_mhz(LegArrays(victims, direction), LegArrays(interferers, direction)) > 0
 
 
-def carriers_of(project: Project, keys: Collection[LinkKey], *, roaming: bool) -> list[Carrier]:
+def carriers_of(resolver: Resolver, keys: Collection[LinkKey], *, roaming: bool) -> list[Carrier]:
     """Resolves these links and no others."""
-    resolver, wanted = Resolver(project), set(keys)
+    wanted = set(keys)
     names = {network for network, _ in wanted}
     carriers = []
-    for network in project.networks:
+    for network in resolver.project.networks:
         if network.name in names:
             links = tuple(link for link in network.links if (network.name, link.name) in wanted)
             part = network.model_copy(update={"links": links})
@@ -83,8 +83,21 @@ class Dispute:
 
     def sides(self, project: Project, *, roaming: bool) -> tuple[list[Carrier], list[Carrier]]:
         """The victims and the interferers as they are in an edited project."""
+        return self._sides(Resolver(project), roaming)
+
+    def new_warnings(self, project: Project, *, both_ways: bool = False) -> list[str]:
+        """What an edit adds, such as contours that were drawn for the old longitude."""
+        resolver = Resolver(project)
+        victims, interferers = self._sides(resolver, self.roaming)
+        resolver.check_contours(victims, interferers)
+        if both_ways:
+            resolver.check_contours(interferers, victims)
+        known = set(self.resolver.warnings)
+        return [each for each in resolver.warnings if each not in known]
+
+    def _sides(self, resolver: Resolver, roaming: bool) -> tuple[list[Carrier], list[Carrier]]:
         keys = [*map(key_of, self.victims), *map(key_of, self.interferers)]
-        both = carriers_of(project, keys, roaming=roaming)
+        both = carriers_of(resolver, keys, roaming=roaming)
         ours = [each for each in both if each.network == self.network]
         return ours, [each for each in both if each.network != self.network]
 

@@ -40,6 +40,7 @@ from coordination.units import Floats
 
 _SERIES = ("Single entry to us", "Aggregate to us", "Single entry to neighbours")
 _MOST_NAMED_NEIGHBOURS = 12
+_MOST_SLOTS_CHECKED = 5
 _EDGE_STEP_DEG = 0.001
 
 Span = tuple[float, float]
@@ -96,6 +97,11 @@ def run(project: Project, settings: FreeSlotsSettings, progress: Progress) -> Re
     top_deg = max(series_db, key=trials)
     dispute.resolver.check_contours(dispute.victims, dispute.interferers)
     dispute.resolver.check_contours(dispute.interferers, dispute.victims)
+    on_offer = [
+        f"At {longitude_text(x)}: {text}"
+        for x in (best_deg or [top_deg])[:_MOST_SLOTS_CHECKED]
+        for text in dispute.new_warnings(moved(x), both_ways=True)
+    ]
     answer = _summary(dispute.network, slots, trials, present_deg, top_deg)
     return Result(
         f"{answer} {convention_name(rules)}.",
@@ -137,7 +143,7 @@ def run(project: Project, settings: FreeSlotsSettings, progress: Progress) -> Re
                 ),
             ),
         ],
-        at_most_some([*_gap_warnings(trials, present_deg), *dispute.resolver.warnings]),
+        at_most_some([*_gap_warnings(trials, present_deg), *dispute.resolver.warnings, *on_offer]),
         assumptions,
     )
 

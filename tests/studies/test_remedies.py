@@ -10,6 +10,7 @@ from coordination.errors import InputError
 from coordination.interference.clearing import Trials, clear_spans, first_crossing
 from coordination.progress import Cancelled
 from coordination.project import GainPoint, GainTable, StationPattern, load_example
+from coordination.project.contours import Contour, Contours
 from coordination.project.editing import edited
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
 from coordination.project.settings.remedies import RemediesSettings
@@ -285,3 +286,18 @@ def test_a_dish_without_a_limit_is_still_held_to_the_objective():
     result = remedies(project_of(ours, network("B", 2, link(down_dbw=-25))))
     assert row(result, DISH)["Outcome"].startswith("No limit")
     assert any(each.startswith(DISH) and "below its objective" in each for each in result.warnings)
+
+
+def test_results_that_rest_on_held_or_moved_contours_are_flagged():
+    ring = [(5, 0), (0, 5), (-5, 0), (0, -5), (5, 0)]
+    contours = Contours(lines=[Contour.through(-3, ring)])
+    project = project_of(network("A", 0), network("B", 1.5, ground_deg=20.0))
+    project = edited(project, ("networks", 0, "beams", 0), contours=contours)
+    for result in remedies(project), study(project, "free_slots", step_deg=2.0):
+        assert any("another longitude" in each for each in result.warnings), result.summary
+    for result in (
+        remedies(project, network="B", interferer="A"),
+        study(project, "margin_map", network="B", cells=10),
+        study(project, "flux_density"),
+    ):
+        assert any("last contour" in each for each in result.warnings), result.summary

@@ -9,11 +9,10 @@ from coordination.project import Project
 from coordination.project.settings.remedies import RemediesSettings
 from coordination.studies.dispute import Dispute
 from coordination.studies.filings import filed_band_warnings
-from coordination.studies.remedies import presenting
+from coordination.studies.remedies import cautions, plotting, presenting
 from coordination.studies.remedies.levers import levers_of
-from coordination.studies.remedies.presenting import Basis
 from coordination.studies.remedies.risk import AtRisk, statistics_named
-from coordination.studies.remedies.solving import Solver
+from coordination.studies.remedies.solving import Basis, Solver
 from coordination.studies.remedies.standing import Survey
 from coordination.studies.result import Result
 from coordination.studies.wording import at_most_some, convention_name, decibels, rule_assumptions
@@ -88,11 +87,11 @@ def run(project: Project, settings: RemediesSettings, progress: Progress) -> Res
     return Result(
         f"{presenting.summary(dispute, worst, found)} {convention_name(project.rules)}.",
         presenting.figures(bases),
-        presenting.plots(bases),
+        plotting.plots(bases),
         [presenting.table(dispute, basis, before) for basis in bases],
         at_most_some(
             [
-                *presenting.warnings(dispute, bases, before, survey.links, found),
+                *cautions.warnings(dispute, bases, before, survey.links, found),
                 *filed_band_warnings([found], project.rules),
                 *warnings,
             ]

@@ -99,7 +99,9 @@ def levers_of(dispute: Dispute, strongest: str) -> list[Lever]:
     if "downlink" in hit:
         levers.append(_dish(project, RECEIVE_DISH, hit["downlink"], "downlink"))
     if "uplink" in hit:
-        levers.append(_dish(project, "Victim's transmit dish", hit["uplink"], "uplink"))
+        sending = _dish(project, "Victim's transmit dish", hit["uplink"], "uplink")
+        if _stations(hit["uplink"], "uplink") != _stations(hit.get("downlink", []), "downlink"):
+            levers.append(sending)
         name = "Interferer's transmit dish"
         levers.append(_dish(project, name, hitting["uplink"], "uplink", same_eirp=True))
     victim, source = project.network(dispute.network), project.network(strongest)
@@ -117,6 +119,10 @@ def _places(project: Project, networks: set[str], kind: str) -> dict[tuple[str, 
         if network.name in networks
         for position, part in enumerate(getattr(network, kind))
     }
+
+
+def _stations(carriers: Sequence[Carrier], way: Direction) -> set[str]:
+    return {leg.station_name for each in carriers if (leg := each.leg(way))}
 
 
 def _subject(labels: Sequence[str], noun: str) -> str:

@@ -31,6 +31,13 @@ class Solution(NamedTuple):
     after: Standing | None = None
 
 
+class Basis(NamedTuple):
+    title: str
+    suffix: str
+    margin_db: float
+    solutions: list[Solution]
+
+
 class Solver:
     def __init__(self, dispute: Dispute, survey: Survey, check: Callable[[], None]) -> None:
         """`check` is called before each trial, so that the work can be cancelled."""

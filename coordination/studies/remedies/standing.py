@@ -9,7 +9,9 @@ from coordination.interference.carriers import Carrier
 from coordination.interference.pairs import assess
 from coordination.project import Project
 from coordination.studies.dispute import Dispute, carriers_of, key_of
+from coordination.studies.resolving import Resolver
 
+ZERO_WITHIN_DB = 0.05
 MAX_CHECKED_PAIRS = 100_000
 
 
@@ -20,6 +22,16 @@ class Standing(NamedTuple):
     """By the labels of the victim and the interferer."""
     lowest_cni_db: dict[str, float]
     """By the label of each link of the parties."""
+
+
+def harmed_pairs(before: Standing, after: Standing) -> list[tuple[str, str]]:
+    """The pairs that the remedy makes fail, or fail by more."""
+    return [
+        pair
+        for pair, then_db in after.pair_margins_db.items()
+        for was_db in [before.pair_margins_db[pair]]
+        if then_db < (0 if was_db >= 0 else was_db - ZERO_WITHIN_DB)
+    ]
 
 
 class Survey:
@@ -36,7 +48,9 @@ class Survey:
 
     def standing(self, project: Project) -> Standing:
         dispute = self._dispute
-        links = carriers_of(project, list(map(key_of, self.links)), roaming=dispute.roaming)
+        links = carriers_of(
+            Resolver(project), list(map(key_of, self.links)), roaming=dispute.roaming
+        )
         meetings: list[tuple[Sequence[Carrier], Sequence[Carrier]]]
         if self.is_whole:
             meetings = [(links, [*links, *self._bystanders]), (self._bystanders, links)]
