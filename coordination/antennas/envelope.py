@@ -118,6 +118,15 @@ class Envelope:
             gains[(low_deg <= angle) & (angle <= high_deg) & (gains < level)] = level
         return gains
 
+    def sole_slope(self, low_deg: float, high_deg: float) -> tuple[float, float] | None:
+        """Level and fall, if one falling piece of level − fall × log φ spans both angles."""
+        for piece in self._pieces:
+            if piece.until_deg > low_deg:
+                spans = low_deg > 0 and piece.until_deg > high_deg
+                is_slope = piece.curve is None and piece.fall_db >= 0
+                return (piece.level_dbi, piece.fall_db) if spans and is_slope else None
+        return None
+
     def lowest_dbi(self, pointing_error_deg: float) -> float:
         """The least gain toward the wanted satellite."""
         if not pointing_error_deg and not self._turning_deg:

@@ -39,7 +39,12 @@ def bands_of(carriers: Iterable[Carrier], direction: Direction) -> list[Band]:
 
 
 def shared(first: Sequence[Band], second: Sequence[Band]) -> list[Band]:
-    crossings = ((max(a[0], b[0]), min(a[1], b[1])) for a in first for b in second)
+    crossings = (
+        (max(low, other_low), min(high, other_high))
+        for low, high in first
+        for other_low, other_high in second
+        if other_low < high and low < other_high
+    )
     return [(low, high) for low, high in crossings if high - low > _TOUCHING_MHZ]
 
 
@@ -57,8 +62,8 @@ def find_arc(
     holding = [
         rule
         for rule in rules
-        if all(set(rule.regions) & set(served) for served in (ours, theirs))
-        and shared(overlap, [rule.band])
+        if shared([rule.band], overlap)
+        and all(set(rule.regions) & set(served) for served in (ours, theirs))
     ]
     listed_mhz = width_mhz(shared(overlap, merged(rule.band for rule in holding)))
     return ArcFinding(

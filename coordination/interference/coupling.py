@@ -126,6 +126,34 @@ def stated_wanted_couplings(legs: Sequence[Leg]) -> Floats:
     return couplings
 
 
+def _side_lobes_dbi(legs: Sequence[Leg], smallest_deg: Floats, largest_deg: Floats) -> Floats:
+    """`side_lobe_dbi` with a column of angles for each leg.
+
+    A dish has a pattern of its own at each frequency, so a crowded orbit has a great many with
+    few angles each. Those that lie on one slope of their pattern are worked all at once.
+    """
+    gains_dbi = np.empty_like(smallest_deg)
+    lows_deg, highs_deg = smallest_deg.min(axis=0).tolist(), largest_deg.max(axis=0).tolist()
+    dishes = [(leg.antenna, leg.pointing_error_deg) for leg in legs]
+    on_slopes, slopes = [], []
+    for (antenna, error_deg), chosen in _positions_by(dishes).items():
+        first = chosen[0]
+        slope = len(chosen) == 1 and antenna.sole_slope(
+            lows_deg[first] - error_deg, highs_deg[first] + error_deg
+        )
+        if slope:
+            on_slopes.append(first)
+            slopes.append((*slope, antenna.peak_dbi, error_deg))
+        else:
+            limits_deg = smallest_deg[:, chosen], largest_deg[:, chosen]
+            gains_dbi[:, chosen] = side_lobe_dbi(antenna, error_deg, *limits_deg)
+    if slopes:
+        level_dbi, fall_db, peak_dbi, errors_deg = np.array(slopes).T
+        decades = np.log10(smallest_deg[:, on_slopes] - errors_deg)
+        gains_dbi[:, on_slopes] = np.minimum(level_dbi - fall_db * decades, peak_dbi)
+    return gains_dbi
+
+
 def stated_stray_couplings(legs: Sequence[Leg], others: Sequence[GroundBeam]) -> Floats:
     """`stray_coupling` of many legs at their stated sites (rows) with many beams (columns)."""
     if not legs or not others:
@@ -136,10 +164,7 @@ def stated_stray_couplings(legs: Sequence[Leg], others: Sequence[GroundBeam]) ->
     for own, chosen in _positions_by([leg.beam.orbit for leg in legs]).items():
         limits = separation_range_deg(sites[chosen], own, list(beams_by_orbit))
         smallest[:, chosen], largest[:, chosen] = limits
-    gains_dbi = np.empty_like(smallest)
-    dishes = [(leg.antenna, leg.pointing_error_deg) for leg in legs]
-    for dish, chosen in _positions_by(dishes).items():
-        gains_dbi[:, chosen] = side_lobe_dbi(*dish, smallest[:, chosen], largest[:, chosen])
+    gains_dbi = _side_lobes_dbi(legs, smallest, largest)
     couplings = np.empty((len(others), len(legs)))
     for gains, columns in zip(from_db(gains_dbi), beams_by_orbit.values(), strict=True):
         for column in columns:
