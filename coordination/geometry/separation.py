@@ -45,7 +45,8 @@ def geocentric_separation_deg(own: Orbit, other: Orbit) -> float:
     """The smallest angle between two satellites at the Earth's centre."""
     first, second = _closest_approaches_km(own, other)
     half_chord = np.linalg.norm(first - second, axis=1).min() / np.linalg.norm(first[0]) / 2
-    return float(2 * np.degrees(np.arcsin(min(half_chord, 1))))
+    # Round spacings fall on the joints of patterns, where a rounding error would choose the side.
+    return round(float(2 * np.degrees(np.arcsin(min(half_chord, 1)))), 9)
 
 
 def _seen_from(sites: Sites, first_km: Floats, second_km: Floats) -> Floats:

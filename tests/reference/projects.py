@@ -15,6 +15,7 @@ from coordination.project import (
     Station,
     StationPattern,
 )
+from coordination.project.patterns import GainPoint, GainTable
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
 from coordination.propagation.free_space import free_space_loss_db
 
@@ -27,6 +28,20 @@ PATTERNS = {
 
 def _east(longitude_deg):
     return longitude_deg if abs(longitude_deg) <= 180 else (longitude_deg + 180) % 360 - 180
+
+
+def _project(networks):
+    """ABCD jumps to the peak inside 1°, so for closer satellites the envelope is a table."""
+    gaps_deg = [abs(_east(each.longitude_deg - networks[0].longitude_deg)) for each in networks[1:]]
+    if min(gaps_deg, default=180) > 1.1:
+        return Project(networks=networks, **PATTERNS)
+    points = [
+        GainPoint(off_axis_deg=angle_deg, gain_db=29 - 25 * np.log10(angle_deg))
+        for angle_deg in np.geomspace(0.003, 10 ** (39 / 25), 1000)
+    ]
+    table = GainTable(levels="absolute", points=points)
+    envelope = StationPattern(name="envelope", shape="table", table=table)
+    return Project(networks=networks, **PATTERNS | {"station_patterns": [envelope]})
 
 
 def _beam(name, given, **more):
@@ -54,7 +69,7 @@ def _station(name, site, peak_dbi, **more):
 
 
 def network(name, longitude_deg, links):
-    """`links` are in the form of ci.json, each with an optional `area`."""
+    """`links` are in the form of ci.json, each with an optional area and assigned band."""
     parts = {"beams": [], "stations": [], "areas": [], "links": []}
     for number, given in enumerate(links):
         up, down, area = f"up {number}", f"down {number}", ""
@@ -85,12 +100,14 @@ def network(name, longitude_deg, links):
                     station=up,
                     beam=up,
                     frequency_mhz=given["up_mhz"],
+                    assigned_band_mhz=given.get("assigned_band_mhz"),
                     power_dbw=given["tx_power_dbw"],
                 ),
                 downlink=Hop(
                     station=down,
                     beam=down,
                     frequency_mhz=given["down_mhz"],
+                    assigned_band_mhz=given.get("assigned_band_mhz"),
                     power_dbw=given["sat_power_dbw"],
                 ),
             )
@@ -101,7 +118,7 @@ def network(name, longitude_deg, links):
 def pair_project(case):
     roles = "victim", "interferer"
     networks = [network(role, case[role]["longitude_deg"], [case[role]]) for role in roles]
-    return Project(networks=networks, **PATTERNS)
+    return _project(networks)
 
 
 def _gain_and_loss_db(longitude_deg, beam, site, frequency_mhz):
@@ -119,16 +136,19 @@ def _gain_and_loss_db(longitude_deg, beam, site, frequency_mhz):
 
 
 def _with_powers(longitude_deg, link):
-    """From P2 = C_up g3(r) / g3(0) and γ0 = C_down / P2. The frequencies then cancel."""
-    g2, up_loss = _gain_and_loss_db(longitude_deg, link["up_beam"], link["tx_site"], 6000)
-    g3, down_loss = _gain_and_loss_db(longitude_deg, link["down_beam"], link["rx_site"], 4000)
+    """From P2 = C_up g3(r) / g3(0) and γ0 = C_down / P2.
+
+    The frequencies then cancel. Low ones keep the powers in range for a site far outside its beam.
+    """
+    g2, up_loss = _gain_and_loss_db(longitude_deg, link["up_beam"], link["tx_site"], 200)
+    g3, down_loss = _gain_and_loss_db(longitude_deg, link["down_beam"], link["rx_site"], 100)
     up_dbw = link["p2_dbw"] + link["down_beam"]["peak_dbi"] - g3
     down_dbw = link["p2_dbw"] + link["gamma0_db"]
     return link | {
         "tx_power_dbw": up_dbw - link["tx_peak_dbi"] - g2 + up_loss,
         "sat_power_dbw": down_dbw - link["rx_peak_dbi"] - g3 + down_loss,
-        "up_mhz": 6000,
-        "down_mhz": 4000,
+        "up_mhz": 200,
+        "down_mhz": 100,
         "bandwidth_mhz": 36,
         "sat_noise_k": 600,
         "rx_noise_k": 150,
@@ -145,7 +165,7 @@ def aggregate_project(case):
         )
         for number, given in enumerate([victim, *case["interferers"]])
     ]
-    return Project(networks=networks, **PATTERNS)
+    return _project(networks)
 
 
 def aggregate_settings(case):

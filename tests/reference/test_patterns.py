@@ -1,14 +1,18 @@
 import pytest
 
 from coordination.antennas import beam_pattern, station_pattern
+from coordination.antennas.names import BEAM_PATTERNS, usual_name
 from tests.reference.tables import read_csv
 
-SATELLITE_PATTERNS = ("S.672", "S.1528", "AP30B-SAT")
 KEYWORDS = {
     "gmax": "peak_gain_dbi",
     "eta": "efficiency",
     "d_m": "diameter_m",
     "a": "coefficient_a_db",
+    "b": "coefficient_b_db",
+    "c": "coefficient_c_db",
+    "d": "coefficient_d_db",
+    "phi1": "phi1_deg",
     "theta": "plane_deg",
     "band": "fcc_band",
     "plane": "fcc_plane",
@@ -24,8 +28,10 @@ def pattern_of(row):
     given = {key: text if text.isalpha() else float(text) for key, text in given.items()}
     ratio, frequency_ghz = given.pop("z", 1), given.pop("f_ghz", None)
     arguments = {KEYWORDS[key]: value for key, value in given.items()}
-    if row["pattern"].startswith(SATELLITE_PATTERNS):
+    if usual_name(row["pattern"]) in BEAM_PATTERNS:
         return beam_pattern(row["pattern"], minor_beamwidth_deg=given["hpbw"] / ratio, **arguments)
+    if usual_name(row["pattern"]) == "BO.1213":
+        frequency_ghz = frequency_ghz or 12.1  # The library form fixes it.
     if frequency_ghz:
         arguments["frequency_mhz"] = 1000 * frequency_ghz
     elif "gmax" not in given:
