@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QMenu
 
 from coordination.project.editing import added
-from coordination.project.settings.cochannel_outage import linked_settings
 from coordination.studies.result import Table
 
 if TYPE_CHECKING:
@@ -34,6 +33,8 @@ def _offer(window: "MainWindow", menu: QMenu, table: Table, row: int | None) -> 
 
 
 def _add_study(window: "MainWindow", network: str, link: str) -> None:
+    from coordination.project.settings.cochannel_outage import linked_settings
+
     window.inspector.commit()
     project, path = added(window.document.project, ("studies",), linked_settings(network, link))
     window.document.apply(project, "adding a linked outage study", select=path)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QByteArray, QEventLoop, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent
+from PySide6.QtGui import QCloseEvent, QPaintEvent
 from PySide6.QtWidgets import (
     QApplication,
     QMainWindow,
@@ -186,6 +186,9 @@ class MainWindow(QMainWindow):
             value: _Value = outcome["value"]
             return value
         raise outcome.get("error", Cancelled())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        QTimer.singleShot(0, self.worker, self.worker.start)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._is_closed:

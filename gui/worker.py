@@ -14,6 +14,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from coordination.progress import Cancelled, Progress
 
+_START_BY_MS = 500
 _REPORT_EVERY_S = 0.05
 # The GUI thread waits this long for the interpreter at each of its many calls into Qt.
 _SWITCH_INTERVAL_S = 0.0002
@@ -56,7 +57,12 @@ class Worker(QObject):
         self._collector = _Collector(self)
         sys.setswitchinterval(_SWITCH_INTERVAL_S)
         self._thread = threading.Thread(target=self._serve, name="worker", daemon=True)
-        self._thread.start()
+        QTimer.singleShot(_START_BY_MS, self, self.start)
+
+    def start(self) -> None:
+        """The window calls this once it is painted; until then the work would only delay it."""
+        if self._thread.ident is None and not self._stopping:
+            self._thread.start()
 
     @property
     def is_idle(self) -> bool:
@@ -92,7 +98,8 @@ class Worker(QObject):
             self._wanted.clear()
             self._waiting.clear()
             self._wake.notify()
-        self._thread.join(patience_s)
+        if self.is_running:
+            self._thread.join(patience_s)
         self._collector.stop()
 
     def _serve(self) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from coordination.errors import InputError
@@ -18,6 +19,7 @@ class Emission(NamedTuple):
     carrier_type: CarrierType
 
 
+@lru_cache(maxsize=4096)
 def parse_emission(designator: str) -> Emission:
     """The necessary bandwidth and the type of carrier of a designator such as 36M0G7W."""
     code = designator.strip().upper()

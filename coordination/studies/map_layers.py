@@ -120,7 +120,9 @@ def _centred(east_deg: Floats, north_deg: Floats, centre_deg: float) -> tuple[Fl
     if not centre_deg:
         return east_deg, north_deg
     east_deg = np.where(east_deg < 0, east_deg + 360, east_deg)
-    jumps = np.flatnonzero(np.abs(np.diff(east_deg)) > 180) + 1
+    # Shapes are cut at 180°; in the middle of this map that cut is no edge.
+    along_cut = (east_deg[1:] == 180) & (east_deg[:-1] == 180)
+    jumps = np.flatnonzero((np.abs(np.diff(east_deg)) > 180) | along_cut) + 1
     return np.insert(east_deg, jumps, np.nan), np.insert(north_deg, jumps, np.nan)
 
 

@@ -18,13 +18,14 @@ from PySide6.QtWidgets import QMainWindow
 
 class Watch(QObject):
     def eventFilter(self, watched, event):
-        if event.type() == QEvent.Type.Paint:
+        if event.type() == QEvent.Type.Expose and watched.isExposed():
             QTimer.singleShot(0, lambda: os._exit(0))
         return False
 
 def show(window):
-    window.installEventFilter(Watch(window))
     window.setVisible(True)
+    # Qt paints the whole window while it handles this event.
+    window.windowHandle().installEventFilter(Watch(window))
 
 QMainWindow.show = show
 """
@@ -49,7 +50,11 @@ def start_up_s():
             start = time.perf_counter()
             command = [sys.executable, "-c", LEAVE_WHEN_PAINTED + code]
             subprocess.run(
-                command, check=True, env=os.environ | {"OFFAXIS_HOME": home}, capture_output=True
+                command,
+                check=True,
+                timeout=60,
+                env=os.environ | {"OFFAXIS_HOME": home},
+                capture_output=True,
             )
             times[code].append(time.perf_counter() - start)
     return min(times[OURS]), min(times[BARE])
