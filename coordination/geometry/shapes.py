@@ -85,6 +85,16 @@ def footprint(orbit: Orbit, outline_in_view: Floats) -> Shape:
     return even_odd(ring(ground.latitude_deg, ground.longitude_deg) for ground in grounds)
 
 
+def is_well_in_view(shape: Shape, longitude_deg: float, min_elevation_deg: float) -> bool:
+    """A quick and sufficient test: the far corner of its bounding box sees the satellite."""
+    west, south, east, north = shape.bounds
+    offset_deg = max(abs(west - longitude_deg), abs(east - longitude_deg))
+    if offset_deg > 90:
+        return False
+    corner = Sites(max(abs(south), abs(north)), offset_deg)
+    return bool(look_angles(corner, Orbit(0)).elevation_deg[0] > min_elevation_deg + 0.1)
+
+
 def visible_ground(orbit: Orbit, min_elevation_deg: float) -> Shape:
     """Where the satellite's nominal position stands at least so high."""
     return cut_at_antimeridian(

@@ -99,7 +99,8 @@ def _ground_beam(
 ) -> GroundBeam:
     aim = Sites(beam.aim_latitude_deg, beam.aim_longitude_deg)
     # A little below the horizon is allowed: an aim point on the limb is often rounded.
-    if look_angles(aim, orbit).elevation_deg[0] < -1:
+    is_hidden = aim.height_over_horizon_km(orbit.position_km)[0] < 0
+    if is_hidden and look_angles(aim, orbit).elevation_deg[0] < -1:
         raise InputError("the aim point is on the far side of the Earth from the satellite")
     if beam.contours is not None:
         from coordination.antennas.contour_beam import ContourBeam
@@ -159,8 +160,10 @@ def _whole_area(area: ServiceArea, beam: GroundBeam | None) -> "Area":
 @lru_cache(maxsize=256)
 def _served_area(whole: "Area", longitude_deg: float, min_elevation_deg: float) -> "Area":
     from coordination.geometry.area import Area
-    from coordination.geometry.shapes import visible_ground
+    from coordination.geometry.shapes import is_well_in_view, visible_ground
 
+    if is_well_in_view(whole.shape, longitude_deg, min_elevation_deg):
+        return whole
     visible = visible_ground(Orbit(longitude_deg), min_elevation_deg)
     if visible.covers(whole.shape):
         return whole
