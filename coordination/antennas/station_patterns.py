@@ -203,15 +203,18 @@ def _sized_side_lobes(dish: _Dish, a_db: float, back_deg: float) -> Envelope:
     return _common_shape(dish, plateau_dbi, _knee(dish), side_lobes, rise_db - 10)
 
 
+# Shared, as a crowded orbit has a pattern for each of its many dishes and frequencies.
+_S580_SIDE_LOBES = (
+    Piece(through(19.95), 29, 25),
+    Piece(10 ** (35.5 / 25), -3.5),
+    Piece(_floor_angle_deg(32), 32, 25),
+)
+
+
 def _s580(dish: _Dish) -> Envelope:
     if dish.r < 50:
         return _sized_side_lobes(dish, 32, _floor_angle_deg(32))
-    side_lobes = [
-        Piece(through(19.95), 29, 25),
-        Piece(10 ** (35.5 / 25), -3.5),
-        Piece(_floor_angle_deg(32), 32, 25),
-    ]
-    return _common_shape(dish, _plateau_ap7(dish), _knee(dish), side_lobes, -10)
+    return _common_shape(dish, _plateau_ap7(dish), _knee(dish), _S580_SIDE_LOBES, -10)
 
 
 def _a_25_log(dish: _Dish, a_db: float, knee_deg: float) -> Envelope:

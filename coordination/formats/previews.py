@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from coordination.interference.emission import parse_emission
+from coordination.progress import Progress, no_progress
 from coordination.project import Link, Network, Station
 from coordination.studies.result import Cell, Table, table_of_rows
 
@@ -14,14 +15,17 @@ _HOP_COLUMNS = [
 ]
 
 
-def carriers_table(networks: Iterable[tuple[str, Sequence[Link]]]) -> Table:
-    widths_mhz: dict[str, float] = {}
+def carriers_table(
+    networks: Sequence[tuple[str, Sequence[Link]]], progress: Progress = no_progress
+) -> Table:
     rows: list[list[Cell]] = []
+    count = sum(len(links) for _, links in networks)
     for name, links in networks:
         for link in links:
-            if link.emission not in widths_mhz:
-                widths_mhz[link.emission] = parse_emission(link.emission).bandwidth_mhz
-            row: list[Cell] = [name, link.name, link.bandwidth_mhz or widths_mhz[link.emission]]
+            if len(rows) % 2000 == 0:
+                progress(len(rows) / count)
+            bandwidth_mhz = link.bandwidth_mhz or parse_emission(link.emission).bandwidth_mhz
+            row: list[Cell] = [name, link.name, bandwidth_mhz]
             for hop, absent_in in (link.uplink, "downlink"), (link.downlink, "uplink"):
                 row += [
                     None if link.path == absent_in else getattr(hop, c[3]) for c in _HOP_COLUMNS

@@ -10,7 +10,7 @@ from tests.benchmarks.measure import Measure
 
 
 def peak_memory():
-    """Of a process that does nothing but screen the whole orbit, Python included."""
+    """Of a process that does nothing but screen the whole orbit, and keeps both results."""
     command = [sys.executable, "-m", files_screening.__name__]
     megabytes = float(subprocess.run(command, capture_output=True, check=True, text=True).stdout)
     return Measure("peak memory in screening 3,442 networks", megabytes, "MB", at_most=1000)

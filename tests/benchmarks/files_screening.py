@@ -1,7 +1,9 @@
 """Every filed network against one, with 20 made-up carriers each."""
 
 import csv
+import gc
 import sys
+import time
 
 import numpy as np
 
@@ -19,7 +21,7 @@ from coordination.project.settings.carrier_pairs import CarrierPairsSettings
 from coordination.project.settings.coordination_triggers import CoordinationTriggersSettings
 from coordination.studies import run_study
 from tests.benchmarks.caches import forget_everything
-from tests.benchmarks.measure import Measure, best_seconds
+from tests.benchmarks.measure import Measure
 from tests.reference.tables import SHARED
 
 NETWORKS, CARRIERS = 3442, 20
@@ -87,7 +89,11 @@ def measures():
     for settings in STUDIES:
 
         def seconds(project, settings=settings):
-            return best_seconds(lambda: (forget_everything(), run_study(project, settings)), 1)
+            forget_everything()
+            gc.collect()
+            start = time.process_time()
+            run_study(project, settings)
+            return time.process_time() - start
 
         # In turns, so that a busy spell of the machine slows both alike.
         turns = [(seconds(tenth), seconds(whole), seconds(tenth)) for _ in range(3)]
@@ -97,7 +103,7 @@ def measures():
             f"{settings.title}, {NETWORKS:,} networks at {source} longitudes over a tenth of them",
             whole_s / tenth_s,
             "times",
-            f"{whole_s:.2f} s against {tenth_s:.3f} s",
+            f"{whole_s:.2f} s against {tenth_s:.3f} s of processor time",
             at_most=12,
         )
 

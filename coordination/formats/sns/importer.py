@@ -63,7 +63,7 @@ def read(reading: Reading) -> Proposal:
         remarks, tried = Remarks(), options.changed(**fewer)
         try:
             project = with_networks(
-                reading.project, chosen, details, tried, remarks, part_of(progress, 0.4, 1)
+                reading.project, chosen, details, tried, remarks, part_of(progress, 0.4, 0.95)
             )
             break
         except TooManyLinks:
@@ -74,7 +74,9 @@ def read(reading: Reading) -> Proposal:
         taken = ", and ".join(_FEWER_LINKS_IN_WORDS[name] for name in fewer)
         reading.guesses.append(f"All combinations would be too many links, so {taken}.")
     added = project.networks[len(reading.project.networks) :]
-    reading.tables.append(carriers_table((each.name, each.links) for each in added))
+    reading.tables.append(
+        carriers_table([(each.name, each.links) for each in added], part_of(progress, 0.95, 1))
+    )
     project = _with_convention(reading, project)
     _remark_on_choice(listing, chosen, options, remarks)
     remarks.hand_to(reading)

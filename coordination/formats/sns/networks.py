@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from coordination.errors import InputError
-from coordination.formats.reading import build, rebuild
+from coordination.formats.reading import build
 from coordination.formats.remarks import Remarks
 from coordination.formats.sns.antennas import Patterns
 from coordination.formats.sns.details import Details
@@ -16,6 +16,7 @@ from coordination.formats.stock import Names
 from coordination.progress import Progress, part_of
 from coordination.project import Link, Network, Project
 from coordination.project.fields import MAX_TEXT_LENGTH
+from coordination.project.model import MAX_NETWORKS, MAX_PATTERNS
 from coordination.project.network import MAX_PARTS
 
 MAX_LINKS = 150_000
@@ -52,13 +53,15 @@ def with_networks(
         if name != filing.notice.title:
             remarks.guess("The project has a network of this name, which stays beside it", name)
         networks.append(_network(filing, name, date, links))
-    return rebuild(
-        project,
-        "",
-        networks=(*project.networks, *networks),
-        station_patterns=patterns.stations.patterns,
-        beam_patterns=patterns.beams.patterns,
-    )
+    # Checking the project as a whole would check each of its links a second time.
+    changes: dict[str, Any] = {
+        "networks": (*project.networks, *networks),
+        "station_patterns": patterns.stations.patterns,
+        "beam_patterns": patterns.beams.patterns,
+    }
+    if max(map(len, changes.values())) > min(MAX_NETWORKS, MAX_PATTERNS):
+        raise InputError(f"a project holds at most {MAX_NETWORKS:,} networks, and as many patterns")
+    return project.model_copy(update=changes)
 
 
 def _planned(filings: list[Filing], progress: Progress) -> list[list[Bundle]]:
@@ -75,6 +78,8 @@ def _planned(filings: list[Filing], progress: Progress) -> list[list[Bundle]]:
         before = total
         for bundle in filing.bundles():
             plans[-1].append(bundle)
+            if len(plans[-1]) % 2000 == 0:
+                progress(done / group_count)
             total += bundle.link_count
             if total > MAX_LINKS or total - before > MAX_PARTS:
                 raise TooManyLinks(
