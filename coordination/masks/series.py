@@ -26,6 +26,7 @@ DEFAULT_TERMS = {"bspline": 42, "legendre": 7}
 _GIVEN_UP = {"bspline": 0.01, "legendre": 2e-4}
 _HIGHER_LEVELS = 8
 _MOST_CUT_ROUNDS = 25
+_TIE_BREAK = 1e-4
 _PRICES = (0.2, 1.0, 5.0)
 
 
@@ -166,11 +167,12 @@ class _WithCuts:
         # The units are the most that the flat term, and the top impulse, could have alone.
         flat, top = 1 / rows[limits > 0][:, [0, -1]].max(axis=0)
         scale = np.append(np.full(basis.terms, flat), top)
+        gain = gains[0]
         for _ in range(_MOST_CUT_ROUNDS):
             positive = np.zeros((self._levels.size + 1, basis.terms + 1))
             positive[:-1, :-1], positive[-1, -1] = span * basis.values(self._levels), 1
             weights = scale * programmes.maximise_signed(
-                gains[0] * scale / np.abs(gains[0] * scale).max(),
+                gain * scale / np.abs(gain * scale).max(),
                 np.vstack([rows * scale, -positive]),
                 np.append(limits, np.zeros(len(positive))),
             )
@@ -179,6 +181,8 @@ class _WithCuts:
             dips = turning[heights < -5e-5 * flat]
             if dips.size == 0:
                 break
+            # Among equal optima each round would pick another, with new dips. Take the leanest.
+            gain = gains[0] - _TIE_BREAK * (gains[0] @ weights) * rows[limits > 0].mean(axis=0)
             # Cuts on both sides of a dip close it in fewer rounds than one at the bottom.
             nearest = np.abs(self._levels[:, None] - dips).min(axis=0)
             cuts = dips + np.outer([-2 / 3, -1 / 3, 0, 1 / 3, 2 / 3], nearest)

@@ -278,3 +278,12 @@ def test_shares_get_more_digits_where_the_fourth_is_worth_too_much():
     victim = victim_with(NO_FADE, (10 * math.log10(32.5), allowed))
     mask = balanced_mask(victim, entries=32, levels_db=[-60, 0])
     assert 0.995 <= mask.law.exceed_probability[0] ** 32 / allowed <= 1
+
+
+def test_a_polynomial_that_can_take_all_the_time_gets_it():
+    # A linear programme on 3,000 points reaches 1. Its optimum is far from unique.
+    rain = LogNormalRain(rain_probability=0.05, median_db=1, sigma_ln=0.6)
+    victim = victim_with(rain, (12.6, 1.2063e-6), (7.9, 2.8577e-5), (4.9, 2.6259e-4))
+    interval = {"v_min": 2.09 / 300, "v_max": 2.09, "target": (2.09 / 300, 2.09)}
+    mask = series_mask(victim, entries=1, basis="legendre", terms=20, **interval)
+    assert mask.target_probability > 0.999
