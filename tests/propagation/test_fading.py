@@ -303,3 +303,13 @@ def test_a_steady_signal_has_steps_and_no_density():
 def test_bad_input_is_refused_by_name(attempt, named):
     with pytest.raises(InputError, match=named):
         attempt()
+
+
+@pytest.mark.parametrize("sigma_db", [40, 52, 60])
+def test_the_deep_tail_of_shadowing_wider_than_the_form_takes(sigma_db):
+    """The thesis plots compounds up to 6 Np, which is 52 dB."""
+    law, t = ShadowedNakagami(m=2, sigma_db=sigma_db), np.arange(-20, 20, 0.01)
+    given_t, weights = conditional_law(law, t), 0.01 * stats.norm.pdf(t)
+    for power in law.power.ppf([1e-30, 1e-12, 1e-6]):
+        assert law.power.cdf(power) == pytest.approx(weights @ given_t.cdf(power), rel=1e-8, abs=0)
+        assert law.power.pdf(power) == pytest.approx(weights @ given_t.pdf(power), rel=1e-8, abs=0)

@@ -25,8 +25,9 @@ from coordination.propagation.fading.simple import LogNormalShape
 from coordination.units import Floats
 
 _REACH = 12.0  # standard deviations of shadowing
+_DEEPEST_SCORE = 18.0
 _DEEPEST_NODE = -280.0
-_DEEPEST_U = -150.0  # below it the tail is continued as a power law
+_DEEPEST_U = -150.0
 _FAINT_SPREAD = 0.01
 
 
@@ -64,7 +65,10 @@ class _Shadowed(_Product):
         super().__init__(fast, spread)
         # Far in the upper tail both factors are steep at once, so their curvatures add.
         self._step = 1 / math.hypot(4 / min(fast.width, 1.0), 2.5 / spread)
-        low, high = _node_range(fast)
+        # Below this the tail is continued as a power law. Wide shadowing moves it further down.
+        self._deepest_u = min(_DEEPEST_U, -spread * (_DEEPEST_SCORE + spread / 2))
+        deepest_node = min(_DEEPEST_NODE, -spread * (_DEEPEST_SCORE + _REACH + spread))
+        low, high = _node_range(fast, deepest_node)
         nodes = low + self._step * np.arange(math.ceil((high - low) / self._step) + 1)
         weights = np.exp(fast.log_pdf(nodes))
         weights /= weights.sum()
@@ -93,13 +97,13 @@ class _Shadowed(_Product):
         return in_blocks(block, u, self._window)
 
     def log_pdf(self, u: Floats) -> Floats:
-        held = np.maximum(u, _DEEPEST_U)
+        held = np.maximum(u, self._deepest_u)
         total = self._sum(lambda score: np.exp(-0.5 * score**2), held)
         scale = LOG_ROOT_TWO_PI + math.log(self._spread)
         return log_or_minus_infinity(total) - scale + self._slope * (u - held)
 
     def cdf(self, u: Floats) -> Floats:
-        held = np.maximum(u, _DEEPEST_U)
+        held = np.maximum(u, self._deepest_u)
         total = self._sum(special.ndtr, held) + self._mass_before[self._first_node(held)]
         return np.minimum(total, 1.0) * np.exp(self._slope * (u - held))
 
@@ -108,12 +112,12 @@ class _Shadowed(_Product):
         return np.minimum(self._sum(lambda score: special.ndtr(-score), u) + beyond, 1.0)
 
 
-def _node_range(fast: Shape) -> tuple[float, float]:
+def _node_range(fast: Shape, deepest: float) -> tuple[float, float]:
     """Where the density of the fast law, of its power or of the logarithm, is above e⁻⁸⁰."""
     distances = fast.width * 1.1 ** np.arange(140)
     probes = np.concatenate([-distances[::-1], distances])
     kept = np.flatnonzero(fast.log_pdf(probes) - np.minimum(probes, 0) > -80)
-    return max(probes[max(kept[0] - 1, 0)], _DEEPEST_NODE), probes[kept[-1] + 1]
+    return max(probes[max(kept[0] - 1, 0)], deepest), probes[kept[-1] + 1]
 
 
 class _FaintlyShadowed(_Product):
