@@ -15,16 +15,22 @@ def number(cell):
     return float(cell) if cell.strip() else None
 
 
+def whole(cell):
+    """A column with empty cells is often saved with 6.0 for 6."""
+    assert float(cell).is_integer()
+    return int(float(cell))
+
+
 def law(model, m, k_db, sigma_db):
     return fading_law(model.strip(), m=number(m), k_db=number(k_db), sigma_db=number(sigma_db))
 
 
 def traffic(row):
-    return {"channels": int(row["channels_per_cell"]), "traffic_erl": float(row["traffic_erl"])}
+    return {"channels": whole(row["channels_per_cell"]), "traffic_erl": float(row["traffic_erl"])}
 
 
 def interferers(row):
-    count = int(row["n_interferers"])
+    count = whole(row["n_interferers"])
     columns = [f"interferer_{name}" for name in ("model", "m", "k_db", "sigma_db")]
     cells = [row[column].split(";") for column in [*columns, "margin_z_db", "activity_p"]]
     one_each = [entries * count if len(entries) == 1 else entries for entries in cells]
@@ -42,7 +48,7 @@ def compute(row):
     scenario = Scenario(
         wanted=law(*(row[f"desired_{name}"] for name in ("model", "m", "k_db", "sigma_db"))),
         interferers=list(interferers(row)),
-        addition=row["addition"],
+        addition=row["addition"].strip() or "quadratic",
         min_signal_margin_db=number(row["min_signal_r0_db"]),
     )
     return outage(scenario, method=row["method"])
