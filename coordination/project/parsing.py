@@ -106,18 +106,44 @@ def parse_numbers(text: str, spec: Spec) -> tuple[float, ...]:
         len(re.split(r"\s*[\t;]\s*", line.strip(" \t;"))) > 1 for line in lines
     ):
         raise InputError("several rows and several columns were given; paste one column")
-    if len(lines) > 1 and not re.match(r"\s*[-+]? ?[.,]?[0-9]|\s*[-+]?(nan|inf|#)", lines[0], re.I):
+    if len(lines) > 1 and not re.match(r"\W*[0-9]|\s*[-+]?(nan|inf|#)", lines[0], re.I):
         lines = lines[1:]  # A heading.
-    cells = lines if len(lines) > 1 else re.split(r",? +|\s*[\t;]\s*", "".join(lines))
+    cells = lines if len(lines) > 1 else _cells_of_line("".join(lines))
     cells = [cell for cell in cells if cell.strip()]
     mark = decimal_mark_of(cells)
     values = []
     for position, cell in enumerate(cells, start=1):
         try:
-            values.append(parse_number(cell.strip(" \t;"), spec, mark))
+            values.append(parse_cell(cell.strip(" \t;"), spec, mark))
         except InputError as error:
             raise InputError(f"value {position}: {error}") from error
     return tuple(values)
+
+
+def _cells_of_line(line: str) -> list[str]:
+    """A space separates values only if no tab or semicolon does."""
+    if re.search(r"[\t;]", line):
+        return re.split(r"[\t;]", line)
+    cells = re.split(r",? +", line)
+    if re.search(r"[0-9] 0[0-9]{2}", line) or (", " in line and "," in "".join(cells)):
+        raise InputError("it is not clear where one value ends; put semicolons between them")
+    return cells
+
+
+def parse_cell(text: str, spec: Spec, decimal_mark: DecimalMark) -> Any:
+    """One of several pasted cells. The others' mark does not prove that 1.250 is 1250."""
+    parse = parse_number if spec.editor == "numbers" else parse_field
+    value = parse(text, spec, decimal_mark)
+    if decimal_mark and isinstance(value, float):
+        try:
+            other = parse_number(text, spec, "," if decimal_mark == "." else ".")
+        except InputError:
+            return value
+        if abs(other) < abs(value):
+            raise InputError(
+                f"“{text.strip()}” could be {other:g} or {value:g}; write one of those"
+            )
+    return value
 
 
 def decimal_mark_of(cells: list[str]) -> DecimalMark:

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from coordination.errors import InputError
 from coordination.project import GainPoint, Hop, Network, Station
+from coordination.project.areas import Vertex
 from coordination.project.fields import Spec, specs_of
 from coordination.project.parsing import field_text, parse_field, parse_number
 from coordination.project.pasting import pasted_rows
@@ -16,6 +17,7 @@ COUNT, LEVELS = (
     Spec("integer", "Count", low=0, high=10**6),
     Spec("numbers", "Levels", "dB", low=-99, high=99),
 )
+DISTANCES = Spec("numbers", "Distances", "km", low=0, high=9999)
 
 
 @pytest.mark.parametrize(
@@ -36,6 +38,11 @@ COUNT, LEVELS = (
             LEVELS,
             ["1,5; -2", "1.5 -2", "1.5, -2", "Level\r\n1,5\r\n\r\n−2\r\n", "1,5\t-2"],
             (1.5, -2),
+        ),
+        (
+            DISTANCES,
+            ["1 000; 2 500", "1000 2500", "1 000\t2\u202f500", "km\n1 000\n2 500"],
+            (1000, 2500),
         ),
     ],
 )
@@ -63,6 +70,10 @@ def test_spellings_that_mean_the_same(spec, texts, value):
         (LEVELS, "1,2,3", "value 1"),
         (LEVELS, "1\t2\n3\t4", "one column"),
         (LEVELS, "1\nx\n3", "value 2"),
+        (LEVELS, "<0.1\n2\n3", "value 1"),
+        (LEVELS, "10,20, 30", "semicolons"),
+        (DISTANCES, "1 000 2 000", "semicolons"),
+        (DISTANCES, "1.250; 3,5", "could be 1.25 or 1250"),
     ],
 )
 def test_what_cannot_be_read_is_refused_with_the_reason(spec, text, reason):
@@ -101,6 +112,7 @@ def test_any_text_gives_a_value_in_range_or_a_refusal(spec, text):
         "0,0\n1.5,-20.5",
         "0 0\n1,5  -20,5",
         "0, 0\n1.5, -20.5",
+        "Gain (dBi)\tAngle (deg)\n0\t0\n-20.5\t1.5",
     ],
 )
 def test_pasted_cells_in_any_usual_form(text):
@@ -114,10 +126,18 @@ def test_pasted_cells_in_any_usual_form(text):
         ("0\t0\n\n1\tx", "line 3, Gain"),
         ("0\t0\t0", "line 1 has 3 cells"),
         (" ", "no cells"),
+        ("1,5\n2,5", "one number or two"),
+        ("Angle (rad)\tGain\n0.1\t-3", "“rad” was not understood"),
         ("1" * 5_000_001, "at most"),
     ],
-    ids=range(4),
+    ids=range(6),
 )
 def test_bad_pasted_cells_name_the_line(text, reason):
     with pytest.raises(InputError, match=reason):
         pasted_rows(text, GainPoint(), ["off_axis_deg", "gain_db"])
+
+
+@pytest.mark.parametrize("text", ["lon,lat\n10,50", "Longitude;North\n10;50", "x\ty\n10\t50"])
+def test_a_heading_says_which_column_is_the_longitude(text):
+    (vertex,) = pasted_rows(text, Vertex(), ["latitude_deg", "longitude_deg", "ring"])
+    assert (vertex.latitude_deg, vertex.longitude_deg) == (50, 10)
