@@ -1,7 +1,8 @@
 """Satellite reference patterns. `u` is the off-axis angle over half the beamwidth."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from math import log10, sqrt
 
 import numpy as np
@@ -18,6 +19,7 @@ _Curve = Callable[[Floats, Floats | float], Floats]
 _S672_LOBE_ENDS = {-10.0: 1.83, -20.0: 2.58, -25.0: 2.88, -30.0: 3.16}
 _S672_ELLIPTICAL_WEIGHTS = {-20.0: 1.0, -25.0: 0.8}
 _S1528_WEIGHTS = {-15.0: 1.4, -20.0: 1.0, -25.0: 0.6, -30.0: 0.4}
+_MOST_CREASES = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,12 @@ class BeamShape:
     major_deg: float
     minor_deg: float
     curve: _Curve
-    has_nulls: bool = False
+    corners_deg: Floats | None = None
+    """The angles of a table, along the major axis."""
+
+    @property
+    def has_nulls(self) -> bool:
+        return self.corners_deg is not None
 
     def gain_dbi(self, off_axis_deg: ArrayLike, from_major_axis_deg: ArrayLike = 0.0) -> Floats:
         angle_deg = np.asarray(off_axis_deg, dtype=float)
@@ -40,6 +47,33 @@ class BeamShape:
 
     def gain_for_width_dbi(self, angle_deg: Floats, width_deg: Floats | float) -> Floats:
         return np.minimum(self.curve(angle_deg, width_deg), self.peak_dbi)
+
+    @cached_property
+    def creases(self) -> list[tuple[float, float]]:
+        """Where a steep fall ends, as at the main lobe's foot: beamwidths off axis, and gain."""
+        widths = np.linspace(0, 4, 4001)
+        gain_dbi = self.gain_for_width_dbi(widths * self.major_deg, self.major_deg)
+        bend_db = np.pad(np.diff(gain_dbi, 2), 1)
+        sharp = (bend_db > 0.004) & (bend_db >= np.roll(bend_db, 1))
+        found = np.flatnonzero(sharp & (bend_db > np.roll(bend_db, -1)))[:_MOST_CREASES]
+        return list(zip(widths[found].tolist(), gain_dbi[found].tolist(), strict=True))
+
+    def without_nulls(self) -> "BeamShape":
+        """At each angle, the highest gain that is found there or further off axis."""
+        if self.corners_deg is None:
+            return self
+        corners_deg = self.corners_deg
+        gains_dbi = np.maximum(
+            self.gain_for_width_dbi(corners_deg * (1 - 1e-12), self.major_deg),
+            self.gain_for_width_dbi(corners_deg, self.major_deg),
+        )
+        beyond_dbi = np.append(np.maximum.accumulate(gains_dbi[::-1])[::-1], -np.inf)
+
+        def curve(angle_deg: Floats, width_deg: Floats | float) -> Floats:
+            following = np.searchsorted(corners_deg, angle_deg * (self.major_deg / width_deg))
+            return np.maximum(self.curve(angle_deg, width_deg), beyond_dbi[following])
+
+        return replace(self, curve=curve, corners_deg=None)
 
 
 def beam_pattern(
@@ -86,7 +120,9 @@ def beam_pattern(
             curve = _ap30b(peak, smallest_beamwidth_deg)
         case "table" if table is not None:
             curve = _tabulated(peak, major_deg, table)
-            return BeamShape(table.peak_dbi(peak), major_deg, minor_deg, curve, has_nulls=True)
+            return BeamShape(
+                table.peak_dbi(peak), major_deg, minor_deg, curve, np.array(table.angles_deg)
+            )
         case "table":
             raise InputError("The pattern “table” needs a table.")
         case _:

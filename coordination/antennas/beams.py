@@ -1,7 +1,7 @@
 """A satellite beam laid on the ground: its gain toward sites, and its contours."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from coordination.antennas.beam_patterns import BeamShape
 from coordination.geometry.ellipsoid import Sites
 from coordination.geometry.orbit import Orbit, angle_of_cosine_deg
-from coordination.geometry.view import directions_in_view, ground_of_view, limb, sites_in_view
+from coordination.geometry.view import directions_in_view, ground_of_view, limb
 from coordination.units import Flags, Floats
 
 if TYPE_CHECKING:
@@ -89,6 +89,10 @@ class GroundBeam(ABC):
         """Where the gain has local maxima and minima that a coarse search would miss."""
         return None
 
+    def creases(self, down_to_dbi: float) -> list["Shape"]:
+        """The ground inside each line, down to a gain, at which the lowest gain stops falling."""
+        return []
+
     def beyond_contours(self, sites: Sites, bound: Bound = "nominal") -> Flags:
         """Toward which sites the gain is not given, but held at that of the last contour."""
         return np.zeros(len(sites), dtype=bool)
@@ -156,19 +160,25 @@ class FormulaBeam(GroundBeam):
         self, sites: Sites, bound: Bound = "nominal", satellite_km: Floats | None = None
     ) -> Floats:
         satellite_km = self.orbit.position_km if satellite_km is None else satellite_km
-        gain_dbi = self._aimed_gain_dbi(self.aim, sites, bound, satellite_km)
+        axis = self.aim.position_km - satellite_km[:, None]
+        gain_dbi = self._aimed_gain_dbi(axis, sites, bound, satellite_km)
         if bound == "highest" and self.steering_area is not None:
-            steered_dbi = self._aimed_gain_dbi(self._worst_aims(sites), sites, bound, satellite_km)
+            axes = self._worst_axes(sites, satellite_km)
+            steered_dbi = self._steered._aimed_gain_dbi(axes, sites, bound, satellite_km)
             return np.maximum(gain_dbi, steered_dbi)
         return gain_dbi
 
+    @cached_property
+    def _steered(self) -> "FormulaBeam":
+        """If the nearest aim puts a site in a null, one further off puts it on a side lobe."""
+        return replace(self, shape=self.shape.without_nulls())
+
     def _aimed_gain_dbi(
-        self, aims: Sites, sites: Sites, bound: Bound, satellite_km: Floats
+        self, axis: Floats, sites: Sites, bound: Bound, satellite_km: Floats
     ) -> Floats:
-        """`aims` is one point, or one for each site."""
+        """`axis` is one direction, or one for each site."""
         shape, error_deg = self.shape, 0.0 if bound == "nominal" else self.pointing_error_deg
-        axis = aims.position_km - satellite_km[:, None]
-        axis /= np.sqrt(np.square(axis).sum(axis=0))
+        axis = axis / np.sqrt(np.square(axis).sum(axis=0))
 
         def component_km(unit: Floats) -> Floats:
             if unit.shape[1] == 1:
@@ -234,28 +244,46 @@ class FormulaBeam(GroundBeam):
         moved_deg = offset_deg + sign * pull / (shift - sign * weights)
         return np.where((sign < 0) & (distance_deg <= size_deg), 0.0, moved_deg)
 
-    def _worst_aims(self, sites: Sites) -> Sites:
-        """For each site, the point of the steering area that is fewest beamwidths from it."""
+    def _worst_axes(self, sites: Sites, satellite_km: Floats) -> Floats:
+        """For each site, the sight into the steering area that is fewest beamwidths from it."""
         import shapely
 
         assert self.steering_area is not None
-        turn = np.radians(self.orientation_deg)
-        rotation = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
-        to_round = rotation / self._widths_deg
+        nadir = -satellite_km[:, None] / np.linalg.norm(satellite_km)
+        # In this picture of the Earth the beam is round.
+        to_round = np.vstack([np.hstack(self._cross_axes(nadir)).T / self._widths_deg, nadir.T])
+
+        def pictured(places: Sites) -> Floats:
+            local = to_round @ (places.position_km - satellite_km[:, None])
+            return (local[:2] / local[2]).T
+
         area = shapely.transform(
             shapely.segmentize(shapely.simplify(self.steering_area.shape, 0.005), 1.0),
-            lambda points: (to_round @ sites_in_view(self.orbit, Sites(*points.T[::-1]))).T,
+            lambda points: pictured(Sites(*points.T[::-1])),
         )
         shapely.prepare(area)
-        targets = shapely.points(*to_round @ sites_in_view(self.orbit, sites))
-        nearest = shapely.get_coordinates(shapely.shortest_line(area, targets))[::2]
-        return ground_of_view(self.orbit, np.linalg.solve(to_round, nearest.T))
+        lines = shapely.shortest_line(area, shapely.points(pictured(sites)))
+        nearest = shapely.get_coordinates(lines)[::2].T
+        return np.linalg.solve(to_round, np.vstack([nearest, np.ones(len(sites))]))
 
     def footprint(self, below_peak_db: float) -> "Shape":
         """Of the main lobe alone."""
         from coordination.geometry.shapes import footprint
 
         return footprint(self.orbit, self._main_lobe_in_view(below_peak_db))
+
+    def creases(self, down_to_dbi: float) -> list["Shape"]:
+        from coordination.geometry.shapes import footprint
+
+        angles_deg = [
+            widths * np.hypot(*self._rim_deg) - self.pointing_error_deg
+            for widths, gain_dbi in self.shape.creases
+            if gain_dbi >= down_to_dbi
+        ]
+        return [
+            footprint(self.orbit, self._outline_in_view(each.clip(1e-3, _PAST_THE_EARTH_DEG)))
+            for each in angles_deg
+        ]
 
     def region_in_view(self, below_peak_db: float) -> "Shape":
         import shapely

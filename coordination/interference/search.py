@@ -14,12 +14,14 @@ from coordination.units import Floats
 
 if TYPE_CHECKING:
     from coordination.geometry.area import Area
+    from coordination.geometry.shapes import Shape
 
 _VIEW_PER_GROUND_DEG = 0.178  # A degree of ground at the nadir, seen from the orbit.
 # With this many steps to a beamwidth, a parabolic peak is missed by under 0.05 dB.
 _STEPS_PER_BEAMWIDTH = 12
 _PATCH_STEPS = 9
 _MAX_FINE_PATCHES = 24
+_CREASE_STEPS = 30
 
 
 def search_sites(leg: Leg, beams: Iterable[GroundBeam]) -> Sites:
@@ -33,12 +35,35 @@ def search_sites(leg: Leg, beams: Iterable[GroundBeam]) -> Sites:
     own_deg = leg.beam.orbit.longitude_deg
     for chosen in narrow, shaped:
         chosen.sort(key=lambda beam: abs(float(wrap_deg(beam.orbit.longitude_deg - own_deg))))
-    return _cover(leg.area, leg.place.height_m, tuple(narrow), tuple(shaped[:_MAX_FINE_PATCHES]))
+    creases = _creases(leg.area, leg.beam)
+    return _cover(
+        leg.area, leg.place.height_m, tuple(narrow), tuple(shaped[:_MAX_FINE_PATCHES]), creases
+    )
+
+
+@lru_cache(maxsize=1024)
+def _creases(area: "Area", own: GroundBeam) -> "Shape | None":
+    """The lines in the area at which the wanted gain stops falling.
+
+    I/C has a sharp ridge along them, which a grid would miss by over 1 dB.
+    """
+    import shapely
+
+    longitude_deg, latitude_deg = area.covering_points_deg.T
+    lowest_dbi = float(own.gain_dbi(Sites(latitude_deg, longitude_deg), "lowest").min())
+    grounds = [each for each in own.creases(lowest_dbi - 1) if not each.is_empty]
+    parts = shapely.get_parts([each.boundary & area.shape for each in grounds] or None)
+    lines = [part for part in parts if part.length > 0]
+    return shapely.line_merge(shapely.MultiLineString(lines)) if lines else None
 
 
 @lru_cache(maxsize=64)
 def _cover(
-    area: "Area", height_m: float, narrow: tuple[GroundBeam, ...], shaped: tuple[GroundBeam, ...]
+    area: "Area",
+    height_m: float,
+    narrow: tuple[GroundBeam, ...],
+    shaped: tuple[GroundBeam, ...],
+    creases: "Shape | None",
 ) -> Sites:
     points = [area.covering_points_deg]
     points += [
@@ -47,8 +72,40 @@ def _cover(
     near = [beam for beam in narrow if _reaches(area, beam)]
     for rank, beam in enumerate(near):
         points.append(_patch_deg(area, beam, _PATCH_STEPS if rank < _MAX_FINE_PATCHES else 2))
+    points += [
+        _steered_deg(area, beam.steering_area)
+        for beam in narrow[:_MAX_FINE_PATCHES]
+        if beam.steering_area
+    ]
+    if creases is not None:
+        points += _along_deg(creases, area.grid_step_deg / 3, near[:_MAX_FINE_PATCHES])
     longitude_deg, latitude_deg = np.concatenate(points).T
     return Sites(latitude_deg, longitude_deg, height_m)
+
+
+def _along_deg(lines: "Shape", step_deg: float, narrow: list[GroundBeam]) -> list[Floats]:
+    """Points along lines, and closer ones where a narrow beam comes nearest."""
+    import shapely
+
+    points = [shapely.get_coordinates(shapely.segmentize(lines, step_deg))]
+    for line in shapely.get_parts(lines):
+        for beam in narrow:
+            aim = shapely.Point(beam.aim.longitude_deg[0], beam.aim.latitude_deg[0])
+            fine_deg = beam.beamwidths_deg[1] / _VIEW_PER_GROUND_DEG / _STEPS_PER_BEAMWIDTH
+            along_deg = line.project(aim) + fine_deg * np.arange(-_CREASE_STEPS, _CREASE_STEPS + 1)
+            points.append(shapely.get_coordinates(line.interpolate(along_deg % line.length)))
+    return points
+
+
+@lru_cache(maxsize=256)
+def _steered_deg(area: "Area", steering_area: "Area") -> Floats:
+    """The edge of a steering area, which may be small and far from the stated aim."""
+    import shapely
+
+    edge = shapely.simplify(steering_area.shape, steering_area.grid_step_deg / 10)
+    edge = shapely.segmentize(edge, edge.length / 200)
+    longitude_deg, latitude_deg = shapely.get_coordinates(edge).T
+    return area.nearest_points_deg(Sites(latitude_deg, longitude_deg))
 
 
 @lru_cache(maxsize=4096)

@@ -151,6 +151,25 @@ def test_a_steerable_beam_interferes_from_its_worst_aim():
     )
 
 
+def test_a_steerable_beam_can_turn_a_side_lobe_onto_a_site_in_its_null():
+    table = GainTable((0, 1, 1.5, 2, 180), (0, -50, -18, -50, -50), relative=True)
+    shape = beam_pattern("table", beamwidth_deg=0.5, peak_gain_dbi=50, table=table)
+    beam = FormulaBeam(Orbit(0), Sites(0, 0), shape, steering_area=Area(shapes.box(-3, 3, -6, 0)))
+    # The site is 1° from the nearest aim and 2° from the furthest.
+    assert beam.gain_dbi(Sites(0, 5.63), "highest") == pytest.approx([32])
+
+
+def test_a_steerable_beam_on_an_inclined_orbit_is_aimed_from_where_the_satellite_is():
+    orbit, shape = Orbit(0, 0, 10), beam_pattern("S.672", beamwidth_deg=0.4)
+    site, south_km = Sites(51.5, 33), orbit.daily_positions_km[2]
+    searched_dbi = max(
+        FormulaBeam(orbit, Sites(49, east), shape).gain_dbi(site, "nominal", south_km)[0]
+        for east in np.linspace(25, 35, 201)
+    )
+    beam = FormulaBeam(orbit, Sites(45, 30), shape, steering_area=Area(shapes.box(40, 49, 20, 40)))
+    assert beam.gain_dbi(site, "highest", south_km) == pytest.approx([searched_dbi], abs=0.01)
+
+
 @given(st.floats(-75, 75), st.floats(-30, 30), st.floats(-180, 180))
 def test_the_satellites_view_leads_back_to_the_ground(north, offset, slot):
     site = Sites(north, (slot + offset + 180) % 360 - 180)

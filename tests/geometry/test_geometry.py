@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from coordination.errors import InputError
 from coordination.geometry import Orbit, Sites, look_angles, separation_deg
+from coordination.geometry.separation import geocentric_separation_deg
 from tests.interference.scenes import angle_deg, earth_km, satellite_km
 
 latitudes, longitudes = st.floats(-90, 90), st.floats(-180, 180)
@@ -89,6 +90,11 @@ def test_tolerance_and_inclination_give_the_least_angle_of_a_search(
     least_deg = np.degrees(np.arccos((first @ second.T).max()))
     assume(least_deg > 0.5)
     assert separation_deg(Sites(north, east), ours, theirs)[0] == pytest.approx(least_deg, abs=0.01)
+
+
+def test_a_round_spacing_is_exact_because_patterns_have_joints_there():
+    spacings_deg = {geocentric_separation_deg(Orbit(east), Orbit(east + 1)) for east in range(90)}
+    assert spacings_deg == {1}
 
 
 def test_boxes_that_overlap_leave_no_separation():

@@ -222,6 +222,32 @@ def test_the_worst_site_is_that_of_a_fine_search(north, east, width_deg, spacing
     assert found["C/I"] == pytest.approx(ci_db.min(), abs=0.02)
 
 
+def test_the_worst_site_may_lie_at_the_foot_of_the_wanted_main_lobe():
+    area = ServiceArea(name="area", south_deg=-15, north_deg=15, west_deg=-15, east_deg=15)
+    spot = {"pattern": "spot", "beamwidth_deg": 0.4}
+    ours = network(
+        "A",
+        0,
+        [link(path="downlink", required_ci_db=20)],
+        rx={"area": "area"},
+        down=spot,
+        areas=[area],
+    )
+    theirs = network("B", 3, down=spot | {"aim_longitude_deg": 1.0})
+    found = row(pairs(project(ours, theirs)).table("Pairs"), "A")
+    # Both beams are on the equator, so the worst site is too.
+    sites_km = earth_km(0, np.linspace(0, 6, 6001))
+
+    def level_db(slot, aim_deg):
+        sights = sites_km - satellite_km(slot)
+        u = angle_deg(sights, earth_km(0, aim_deg) - satellite_km(slot)) / 0.2
+        return -np.where(u <= 2.58, 3 * u**2, 20) - 20 * np.log10(np.linalg.norm(sights, axis=-1))
+
+    apart_deg = angle_deg(satellite_km(0) - sites_km, satellite_km(3) - sites_km)
+    ci_db = level_db(0, 0) - level_db(3, 1) + 21 + 25 * np.log10(apart_deg)
+    assert found["C/I"] == pytest.approx(ci_db.min(), abs=0.03)
+
+
 @pytest.mark.parametrize("convention", ["as_planned", "itu_examination"])
 @pytest.mark.parametrize("example", ["c-band", "ku-spot-beams"])
 def test_every_budget_adds_up_to_its_row(example, convention):
