@@ -1,0 +1,7 @@
+"""The frozen `offaxis-cli`."""
+
+import sys
+
+from coordination.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The steps of `packaging/smoke`. They run in the build environment; what they try does not."""

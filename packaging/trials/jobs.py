@@ -1,0 +1,86 @@
+"""What is asked of the command line."""
+
+import json
+import zipfile
+from pathlib import Path
+
+from environment import ROOT
+
+from coordination.project import example_names, load_example
+from coordination.studies import run_study
+from trials.program import Program, expect, passed
+from trials.samples import write_samples
+
+
+def main_job(program: Program) -> None:
+    """Which pairs fail, which mask can be signed, and the report."""
+    for example, kind in ("c-band", "carrier_pairs"), ("ka-band", "interference_mask"):
+        project = load_example(example)
+        study = next(study for study in project.studies if study.kind == kind)
+        (result,) = program.results(program.example(example), "--study", study.name)
+        unfrozen = run_study(project, study).summary
+        expect(result["summary"] == unfrozen, f"“{result['summary']}” is not “{unfrozen}”")
+        passed(f"{example}, {study.name}: the same answer as from the source")
+    report(program, "c-band", ".pdf")
+    program.cli("run", "missing.offaxis", status=2)
+
+
+def every_study(program: Program) -> None:
+    names = program.cli("example", "--list").split()
+    expect(names == example_names(), f"the examples are {names}")
+    kinds = set()
+    for name in names:
+        results = program.results(program.example(name))
+        expected = [study.name for study in load_example(name).studies]
+        expect(
+            [each["name"] for each in results if each["summary"]] == expected, f"{name} ran short"
+        )
+        kinds |= {each["kind"] for each in results}
+        passed(f"{name}: {len(results)} studies")
+    known = {file.stem for file in (ROOT / "coordination/project/settings").glob("[!_]*.py")}
+    expect(kinds == known, f"no example has a study of the kinds {known - kinds}")
+
+
+def report(program: Program, example: str, suffix: str) -> None:
+    program.cli("report", program.example(example), "-o", file := program.desk / f"report{suffix}")
+    marks = {".pdf": (b"%PDF", b"DejaVuSans", b"%%EOF"), ".html": (b"<table", b"svg", b"</html>")}
+    written = file.read_bytes()
+    expect(all(mark in written for mark in marks[suffix]), f"{file.name} is not whole")
+    passed(f"{example}: report as {suffix}, {len(written) // 1000} kB")
+
+
+def workbook(program: Program) -> None:
+    study, file = load_example("c-band").studies[0].name, program.desk / "tables.xlsx"
+    program.cli("run", program.example("c-band"), "--study", study, "--tables", file)
+    with zipfile.ZipFile(file) as book:
+        expect(b"<v>" in book.read("xl/worksheets/sheet1.xml"), "the workbook holds no number")
+    passed("tables as .xlsx")
+
+
+def every_import(program: Program) -> None:
+    samples = write_samples(program)
+    for file, options in samples.items():
+        program.cli(
+            "import", file, "-o", made := program.desk / f"from {file.stem}.offaxis", *options
+        )
+        project = json.loads(made.read_bytes())
+        expect(project["networks"] or project["station_patterns"], f"{file.name} brought nothing")
+        if file.suffix in (".xlsx", ".mdb"):
+            expect(program.results(made), f"{file.name} gave no study")
+    passed(f"imports: {' '.join(file.suffix for file in samples)}")
+
+
+def has_manual(folder: Path) -> None:
+    pages = [file.relative_to(ROOT / "docs") for file in (ROOT / "docs").rglob("*.*")]
+    manual = next(folder.rglob("resources/manual"), folder)
+    missing = [page for page in {Path("index.md"), *pages} if not (manual / page).is_file()]
+    expect(not missing, f"the manual lacks {', '.join(map(str, missing))}")
+    passed(f"manual: {len(pages)} files")
+
+
+def has_licences(folder: Path) -> None:
+    for name in "README.txt", "offaxis/LICENSE", "Python/LICENSE.txt", "*/LGPL-3.0.txt":
+        expect(any(folder.rglob(f"licences/{name}")), f"licences/{name} is missing")
+    for name in "readline", "gdbm", "DarkGarden", "VirtualKeyboard":
+        expect(not any(folder.rglob(f"*{name}*")), f"{name}, which is under the GPL, is bundled")
+    passed("licences")
