@@ -188,14 +188,24 @@ def _extended(
     return np.append(angles_deg, far_deg), np.append(gains_db, far_db)
 
 
+def _for_log_axis(angles_deg: Floats, gains_db: Floats) -> tuple[Floats, Floats]:
+    """With enough points between them to show how the straight lines bend on such an axis."""
+    between_deg = np.geomspace(0.05, 180, 300)
+    between_deg = between_deg[(between_deg > angles_deg[0]) & (between_deg < angles_deg[-1])]
+    between_deg = np.setdiff1d(between_deg, angles_deg)
+    places = np.searchsorted(angles_deg, between_deg)
+    between_db = np.interp(between_deg, angles_deg, gains_db)
+    return np.insert(angles_deg, places, between_deg), np.insert(gains_db, places, between_db)
+
+
 def _preview(reading: Reading, measured: tuple[Floats, Floats], table: GainTable) -> None:
     rows = [[point.off_axis_deg, point.gain_db] for point in table.points]
     unit = "dB" if table.levels == "relative" else "dBi"
     headings = [("Off axis", "°", "g"), ("Gain", unit, ".2f")]
     reading.tables.append(table_of_rows("Points", headings, rows))
-    curves = [Curve("Measured", *measured)]
+    curves = [Curve("Measured", *_for_log_axis(*measured))]
     if added := rows[len(measured[0]) :]:
-        angles_deg, gains_db = np.array(added).T
+        angles_deg, gains_db = _for_log_axis(*np.array(added).T)
         curves.append(Curve("Assumed", angles_deg, gains_db, "dashed"))
     reading.views.append(
         Plot("Pattern", Axis("Off axis", "°", log=True), Axis("Gain", unit), curves)

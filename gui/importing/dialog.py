@@ -162,7 +162,7 @@ class ImportDialog(QDialog):
         proposal = self.proposals[index]
         stuck = [s.name for s, p in zip(self.sources, self.proposals, strict=False) if p.problem]
         text = proposal.problem.rstrip(".") or (stuck and f"see the tab of {stuck[0]}") or ""
-        skipped = len(proposal.skipped) + len(self._left_out)
+        skipped = (proposal.skipped or self._left_out) and not proposal.problem
         self.summary.setText(proposal.summary + " Some of the file is skipped." * bool(skipped))
         text = with_labels(text, proposal.options)
         self.problem.setText(f"✗ {text[:1].upper()}{text[1:]}.")

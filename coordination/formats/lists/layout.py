@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from coordination.errors import InputError
-from coordination.formats.lists.grid import Grid, GridRow
+from coordination.formats.lists.grid import MAX_CELLS, MAX_COLUMNS, Grid, GridRow
 from coordination.formats.lists.quantities import (
     KINDS,
     Kind,
@@ -75,6 +75,8 @@ def layout_of(grid: Grid, heading_row: int | None, across: bool | None) -> Layou
     rows = _without_empty_columns(grid.rows)
     if not rows:
         raise InputError("it is empty")
+    if len(rows) * max(len(row.cells) for row in rows) > 3 * MAX_CELLS:
+        raise InputError(f"with its empty cells it is far past the limit of {MAX_CELLS:,} cells")
     top = rows[:_ROWS_SEARCHED]
     scores = [known_headings(row.cells) if len(row.cells) > 1 else 0 for row in top]
     if across is None:
@@ -185,6 +187,8 @@ def _across(grid: Grid, rows: list[GridRow]) -> Layout:
     body = [row for row in rows if len(row.cells) > 1 and not _is_comment(row)]
     if not body:
         raise InputError("it has only one column")
+    if len(body) > MAX_COLUMNS:
+        raise InputError(f"a table with a record in each column may have {MAX_COLUMNS:,} rows")
     left_out = [grid.place(row.number) for row in rows if len(row.cells) < 2 or _is_comment(row)]
     width = max(len(row.cells) for row in body)
     columns = [[row.cells[n] if n < len(row.cells) else "" for row in body] for n in range(width)]

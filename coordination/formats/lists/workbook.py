@@ -9,7 +9,7 @@ from itertools import repeat
 from typing import Any
 
 from coordination.errors import InputError
-from coordination.formats.lists.grid import MAX_COLUMNS, Exact, Grid, collected, tidy
+from coordination.formats.lists.grid import MAX_CELLS, MAX_COLUMNS, Exact, Grid, collected, tidy
 from coordination.formats.source import MEGABYTE, Source
 from coordination.progress import Cancelled, Progress
 
@@ -55,6 +55,8 @@ def read_workbook(source: Source, progress: Progress) -> tuple[list[Grid], list[
                     hidden.append(sheet.title)
                 elif rows := collected(_rows(sheets, progress)):
                     grids.append(Grid(rows, sheet.title, hidden_rows[sheet._worksheet_path]))
+                    if sum(len(row.cells) for grid in grids for row in grid.rows) > MAX_CELLS:
+                        raise InputError(f"it is past the limit of {MAX_CELLS:,} cells")
     except (InputError, Cancelled):
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part happens to cause.
@@ -85,8 +87,9 @@ def _inspect(source: Source) -> tuple[bool, dict[str, int]]:
             limit = _MAX_TAGS["row"]
             has_formulas |= bool(_FORMULA.search(part))
         else:
-            tag_count = 0 if "calcChain" in member.name else part.count(b"<")
-            limit = _MAX_TAGS["strings" if "sharedStrings" in member.name else "other"]
+            tag_count = part.count(b"<")
+            grows_with_cells = member.name in ("xl/sharedStrings.xml", "xl/calcChain.xml")
+            limit = _MAX_TAGS["strings" if grows_with_cells else "other"]
         if tag_count > limit:
             raise InputError(f"its part {member.name} is too large; save the list alone, or as CSV")
         hidden_rows[member.name] = sum(1 for _ in _HIDDEN_ROW.finditer(part))
