@@ -5,11 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordination.interference.carriers import DIRECTIONS, Carrier, CarrierArrays, Direction, Place
+from coordination.interference.carriers import (
+    DIRECTIONS,
+    Carrier,
+    CarrierArrays,
+    Direction,
+    LegArrays,
+    Place,
+)
 from coordination.interference.criteria import Criteria, is_examination, polarisation_factor
 from coordination.interference.encounters import Batch, Block, Encounters, run_starts
 from coordination.progress import Progress, no_progress
-from coordination.units import BOLTZMANN_DBW_PER_K_HZ, Floats, from_db
+from coordination.units import BOLTZMANN_DBW_PER_K_HZ, Floats, Indices, from_db
 
 _KELVIN_PER_W_PER_MHZ = float(from_db(-BOLTZMANN_DBW_PER_K_HZ - 60))
 
@@ -61,27 +68,52 @@ def noise_rises(
 
 def density_widths_mhz(carriers: Sequence[Carrier], way: Direction, criteria: Criteria) -> Floats:
     """Power over the density in the worst 4 kHz below 15 GHz, or the worst 1 MHz above."""
-    legs = [carrier.leg(way) for carrier in carriers]
     widths_mhz = np.ones(len(carriers))
-    by_beam: dict[tuple[str, str], list[tuple[float, float]]] = {}
-    for carrier, leg in zip(carriers, legs, strict=True):
-        if leg:
-            sharing = by_beam.setdefault((carrier.network, leg.beam_name), [])
-            sharing.append((leg.frequency_mhz, leg.power_dbw))
-    for index, (carrier, leg) in enumerate(zip(carriers, legs, strict=True)):
-        if leg is None:
-            continue
-        widths_mhz[index] = carrier.bandwidth_mhz / 10 ** (leg.peak_density_excess_db / 10)
-        window_mhz = 0.004 if leg.frequency_mhz < 15_000 else 1.0
-        if carrier.bandwidth_mhz < window_mhz and not is_examination(criteria):
-            # A narrow carrier spreads over the window, but shares it with those beside it.
-            crowd = sum(
-                10 ** ((power_dbw - leg.power_dbw) / 10)
-                for frequency_mhz, power_dbw in by_beam[carrier.network, leg.beam_name]
-                if abs(frequency_mhz - leg.frequency_mhz) < window_mhz
+    by_beam: dict[tuple[str, str], list[int]] = {}
+    windows_mhz = np.zeros(len(carriers))
+    for index, carrier in enumerate(carriers):
+        if leg := carrier.leg(way):
+            widths_mhz[index] = carrier.bandwidth_mhz / 10 ** (leg.peak_density_excess_db / 10)
+            windows_mhz[index] = 0.004 if leg.frequency_mhz < 15_000 else 1.0
+            by_beam.setdefault((carrier.network, leg.beam_name), []).append(index)
+    if is_examination(criteria):
+        return widths_mhz
+    for members in by_beam.values():
+        narrow = np.flatnonzero(widths_mhz[members] < windows_mhz[members])
+        if len(narrow):
+            sharing = CarrierArrays(
+                [carriers[n] for n in members], {carriers[members[0]].network: 0}
             )
-            widths_mhz[index] = max(carrier.bandwidth_mhz, window_mhz / crowd)
+            for member in narrow:
+                # A narrow carrier spreads over the window, but shares it with those beside it.
+                window_mhz = windows_mhz[members[member]]
+                spread_mhz = window_mhz / _crowd(
+                    sharing.leg(way), sharing.group, member, window_mhz
+                )
+                widths_mhz[members[member]] = max(widths_mhz[members[member]], spread_mhz)
     return widths_mhz
+
+
+def _crowd(legs: LegArrays, group: Indices, member: int, window_mhz: float) -> float:
+    """The most power in a window that holds one carrier, over that carrier's own."""
+    power = legs.strength_w_km2 * (legs.low_mhz + legs.high_mhz) ** 2  # In any one unit.
+    # The window's lower edge may lie from `first_mhz` to `last_mhz`.
+    width_mhz = min(legs.bandwidth_mhz[member], window_mhz)
+    first_mhz = legs.low_mhz[member] + width_mhz - window_mhz
+    last_mhz = legs.high_mhz[member] - width_mhz
+    reaches = (legs.high_mhz > first_mhz) & (legs.low_mhz < last_mhz + window_mhz)
+    near = np.flatnonzero(reaches & (group != group[member]))
+    if not len(near):
+        return 1.0
+    near = near[np.argsort(group[near])]
+    others = legs[near]
+    starts_mhz = np.append(others.low_mhz, others.high_mhz - window_mhz).clip(first_mhz, last_mhz)
+    starts_mhz = np.unique(starts_mhz)[:, None]
+    inside_mhz = np.minimum(others.high_mhz, starts_mhz + window_mhz)
+    inside_mhz -= np.maximum(others.low_mhz, starts_mhz)
+    inside = power[near] * (inside_mhz / others.equivalent_mhz).clip(0, 1)
+    worst = np.maximum.reduceat(inside, run_starts(group[near]), axis=1)
+    return 1 + float(worst.sum(axis=1).max() / power[member])
 
 
 def _link_noise(

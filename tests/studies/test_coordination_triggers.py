@@ -73,6 +73,25 @@ def test_the_arc_runs_across_180_and_needs_an_overlap():
     assert row(table, "C")["Coordinate?"] == "No: no overlap"
 
 
+@pytest.mark.parametrize(
+    ("offsets_mhz", "group", "in_window"),
+    [([0], "", 1), ([-0.6, 0, 0.6], "", 2), ([-0.5, 0, 0.45], "", 2.5), ([0, 0, 0], "either", 1)],
+)
+def test_narrow_carriers_count_by_the_worst_megahertz(offsets_mhz, group, in_window):
+    def rise_k(*theirs):
+        ours = link(path="uplink", up={"frequency_mhz": 29_000.0})
+        scene = project(network("A", 0, [ours]), network("B", 3, theirs))
+        return row(triggers(scene).table("ΔT/T by link"), "A")["ΔTs"]
+
+    def carrier(number, offset_mhz, emission):
+        up = {"frequency_mhz": 29_000.0 + offset_mhz}
+        return link(str(number), up, path="uplink", emission=emission, alternative_group=group)
+
+    narrow = [carrier(*each, "100KG7W") for each in enumerate(offsets_mhz)]
+    one_k = rise_k(carrier(0, 0, "1M00G7W"))
+    assert rise_k(*narrow) == pytest.approx(in_window * one_k, rel=1e-3)
+
+
 def test_each_budget_adds_up_to_its_rise():
     table = triggers(load_example("c-band")).table("ΔT/T by link")
     for position, percent in enumerate(table.column("Whole link")):
