@@ -131,9 +131,25 @@ def test_the_plots_of_the_thesis():
     assert [curve.label for curve in curves] == ["α = 3", "α = 3.5", "α = 4"]
     assert np.all(curves[2].y > curves[0].y)
     with pytest.raises(InputError, match="g / σ needs shadowing"):
-        run(abscissa="threshold_over_sigma")
+        run(abscissa="threshold_over_sigma", environments=RAYLEIGH)
     with pytest.raises(ValidationError, match="at least one row"):
         run(environments=[])
+
+
+def test_an_axis_of_g_over_sigma_leaves_out_only_what_has_no_shadowing():
+    result = run(abscissa="threshold_over_sigma", environments=[*RAYLEIGH, *SHADOWING])
+    _, edge = result.view("Coverage").curves
+    assert edge.y == pytest.approx(100 * stats.norm.sf(edge.x))
+    assert result.warnings == ["With no shadowing, and so not plotted against g / σ: Rayleigh."]
+    assert len(result.table("Environments").column("Environment")) == 2
+
+
+def test_the_densities_are_around_the_nominal_power():
+    result = run(environments=[*RAYLEIGH, *SHADOWING])
+    envelope = result.view("Envelope density").curves[0]
+    assert envelope.y == pytest.approx(stats.rayleigh.pdf(envelope.x))
+    power = result.view("Power density").curves[1]
+    assert power.y == pytest.approx(stats.lognorm.pdf(power.x, math.log(10) / 2))
 
 
 @given(forms(CoverageSettings, abscissa="margin", rim_off_axis_deg=None))

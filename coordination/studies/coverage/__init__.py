@@ -8,7 +8,7 @@ from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.coverage import PATH_LOSS_TITLES, CoverageSettings
 from coordination.studies.coverage.region import Region, region_of
-from coordination.studies.coverage.views import Environment, views
+from coordination.studies.coverage.views import Environment, left_off_the_axis, views
 from coordination.studies.fading.wording import (
     availability_format,
     availability_text,
@@ -28,19 +28,25 @@ def run(project: Project, settings: CoverageSettings, progress: Progress) -> Res
         law = row.build()
         if settings.nominal_is == "median" and row.law != "loo":
             law = law.with_median_local_mean_power(1.0)
-        environments.append(Environment(label, law, EdgeCoverage(law=law), region.coverage(law)))
+        edge, area = EdgeCoverage(law=law), region.coverage(law)
+        environments.append(Environment(label, law, edge, area, index))
     table = _table(settings, region, environments)
     progress(0.6)
     figures = [
         Figure(column.label, column.values[0], column.unit, column.format)
         for column in table.columns[1:]
     ]
+    warnings = [*region.warnings, *_range_warnings(settings, region, table)]
+    if left_off := [each.label for each in environments if left_off_the_axis(settings, each)]:
+        warnings.append(
+            f"With no shadowing, and so not plotted against g / σ: {'; '.join(left_off)}."
+        )
     return Result(
         _summary(settings, region, environments[0]),
         [*figures, *region.figures],
         views(settings, region, environments),
         [table],
-        [*region.warnings, *_range_warnings(settings, region, table)],
+        warnings,
         [*region.assumptions, *_assumptions(settings)],
     )
 

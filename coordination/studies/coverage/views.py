@@ -1,7 +1,9 @@
-"""Coverage and outage against the margin or the radius."""
+"""Coverage and outage against the margin or the radius, and the densities behind them."""
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +11,10 @@ import numpy as np
 from coordination.cells.coverage import AreaCoverage, Coverage
 from coordination.errors import InputError
 from coordination.project.settings.coverage import CoverageSettings
+from coordination.project.settings.fading import FadingSettings
 from coordination.propagation.fading import FadingLaw
 from coordination.studies.coverage.region import Level, Region
+from coordination.studies.fading.views import Overlay, Trace
 from coordination.studies.fading.wording import outage_of, typed_percent
 from coordination.studies.result import Axis, Curve, Limit, Plot
 from coordination.units import Floats
@@ -24,9 +28,38 @@ class Environment(NamedTuple):
     law: FadingLaw
     edge: Coverage
     area: Coverage
+    colour: int
+
+
+def left_off_the_axis(settings: CoverageSettings, environment: Environment) -> bool:
+    """An environment with no shadowing has no place on an axis of g / σ."""
+    over_sigma = settings.abscissa == "threshold_over_sigma"
+    return over_sigma and not environment.law.parameters.get("sigma_db")
 
 
 def views(
+    settings: CoverageSettings, region: Region, environments: Sequence[Environment]
+) -> list[Plot]:
+    shown = [each for each in environments if not left_off_the_axis(settings, each)]
+    if not shown:
+        raise InputError("Plot against g / σ needs shadowing, and no environment has any.")
+    traces = tuple(Trace(e.label, e.law, e.colour) for e in environments if not e.law.is_steady)
+    return [*_coverage_plots(settings, region, shown), *(_density_plots(traces) if traces else ())]
+
+
+@lru_cache(maxsize=8)
+def _density_plots(traces: tuple[Trace, ...]) -> list[Plot]:
+    """Leonardo (1992), figures 2.2 to 2.5 and 3.1 to 3.4. Most edits leave them as they are."""
+    plots = []
+    for variable in ("envelope", "power"):
+        plot = Overlay(FadingSettings().changed(variable=variable), traces, None).density()
+        name = variable.capitalize()
+        x = replace(plot.x, label=f"{name}, at a nominal power of 1")
+        plots.append(replace(plot, title=f"{name} density", x=x))
+    return plots
+
+
+def _coverage_plots(
     settings: CoverageSettings, region: Region, environments: Sequence[Environment]
 ) -> list[Plot]:
     outage = outage_of(settings.target_percent)
@@ -34,7 +67,7 @@ def views(
     target = f"Target {typed_percent(settings.target_percent)}"
     by_percent = Axis("Coverage", "%", limits=_PERCENT_AXIS)
     percent_limit = Limit(target, "y", settings.target_percent)
-    x, x_of = _abscissa(settings, environments)
+    x, x_of = _abscissa(settings)
     rim = []
     if settings.abscissa != "threshold_over_sigma":
         place = x_of(np.array(region.rim_margin_db), environments[0].law)
@@ -88,15 +121,12 @@ def _radii_km(level: Level, margins_db: Floats) -> Floats:
 
 
 def _abscissa(
-    settings: CoverageSettings, environments: Sequence[Environment]
+    settings: CoverageSettings,
 ) -> tuple[Axis, Callable[[Floats, FadingLaw], Floats]]:
     if settings.abscissa == "margin":
         return Axis("Rim margin", "dB"), lambda margins_db, _: margins_db
     if settings.abscissa == "threshold":
         return Axis("Threshold over the rim's nominal power, g", "dB"), lambda m, _: -m
-    for each in environments:
-        if not each.law.parameters.get("sigma_db"):
-            raise InputError(f"Plot against g / σ needs shadowing, and {each.label} has none.")
     return Axis("g / σ"), lambda margins_db, law: -margins_db / law.parameters["sigma_db"]
 
 
@@ -122,8 +152,8 @@ def _curves(
     y_of: Callable[[Coverage, Floats], Floats],
 ) -> list[Curve]:
     curves = []
-    for colour, each in enumerate(environments):
-        x = x_of(margins_db, each.law)
+    for each in environments:
+        x, colour = x_of(margins_db, each.law), each.colour
         curves += [
             Curve(f"{each.label}: area", x, y_of(each.area, margins_db), "line", colour),
             Curve(f"{each.label}: edge", x, y_of(each.edge, margins_db), "dashed", colour),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -74,7 +75,12 @@ class Overlay:
         else:
             limits = (top * self._least, 2 * top) if log else (0.0, top)
         y = Axis("Density", "per dB" if self._in_db else "", log, limits)
-        return Plot("Density", self._x_axis(ends_db, log), y, curves)
+        x_axis = self._x_axis(ends_db, log)
+        if not (log or self._in_db):
+            # On a linear axis the long tail of wide shadowing would squeeze every peak together.
+            bulk = max(3 * float(self._variable(t.law).ppf(0.75)) for t in self._traces)
+            x_axis = replace(x_axis, limits=(0.0, min(bulk, float(self._x(np.array(ends_db[1]))))))
+        return Plot("Density", x_axis, y, curves)
 
     def margins(self) -> Plot:
         outages = np.geomspace(self._least, max(self._outage, 0.5), 50)
