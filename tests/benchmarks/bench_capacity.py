@@ -1,5 +1,6 @@
 """The CDMA moments against simulation, and the routing chain against a dense solve."""
 
+import math
 import time
 
 import numpy as np
@@ -12,6 +13,8 @@ from tests.cells.cdma_baselines import received_from_one_user
 from tests.cells.routing_baselines import dense_rates
 
 BATCH = 1000
+ACCURACY = 0.01
+SPREAD, CONTROL_SPREAD = 0.8 * math.log(10), 0.1 * math.log(10)  # 8 dB and 1 dB
 
 
 def moments_afresh():
@@ -19,38 +22,70 @@ def moments_afresh():
     return HexagonalNetwork().user_moments(Uplink(voice_activity=1))
 
 
-def simulate_means(positions):
-    """Draws users until every station's mean has a standard error of 1 %.
+def plain_seconds(moments):
+    """Draws as many users as give every station's mean a true standard error of 1 %.
 
     The variances, which the quadrature also gives, are then still far from 1 %.
     """
-    generator, sums, squares, users = np.random.default_rng(0), 0, 0, 0
+    users = np.max(moments.variances / moments.means**2) / ACCURACY**2
+    generator, sums, start = np.random.default_rng(0), 0, time.perf_counter()
+    for _ in range(math.ceil(users / BATCH)):
+        sums += received_from_one_user(moments.positions, generator, BATCH).sum(axis=0)
+    return time.perf_counter() - start, users
+
+
+def lean_batches(positions):
+    """For each batch of users, the first two moments of what every station receives.
+
+    Only the nine stations that may serve have their shadowing drawn. At the others it is
+    averaged in closed form, which removes most of the noise and most of the work.
+    """
+    generator, facing = np.random.default_rng(0), np.exp(1j * np.pi / 3)
+    nine = np.argsort(abs(positions - facing * 2 / 3))[:9]
+    shadowing = np.exp(np.array([[0.5], [2.0]]) * SPREAD**2) * np.ones(len(positions))
+    shadowing[:, nine] = 1
     while True:
-        received = received_from_one_user(positions, generator, BATCH)
-        users += BATCH
-        sums += received.sum(axis=0)
-        squares += np.einsum("ij,ij->j", received, received)
-        means = sums / users
-        if np.all((squares / users - means**2) / users <= (0.01 * means) ** 2):
-            return means, users
+        radial, across = generator.random((2, BATCH, 1))
+        users = facing * np.sqrt(radial) * (1 + 1j * (2 * across - 1) / np.sqrt(3))
+        losses = ((users.real - positions.real) ** 2 + (users.imag - positions.imag) ** 2) ** 2
+        losses[:, nine] *= generator.lognormal(0, SPREAD, (BATCH, 9))
+        received = losses[:, nine].min(axis=1, keepdims=True) / losses
+        serving = nine[losses[:, nine].argmin(axis=1)]
+        received[np.arange(BATCH), serving] = generator.lognormal(0, CONTROL_SPREAD, BATCH)
+        squares = np.einsum("ij,ij->j", received, received)
+        yield shadowing * [received.sum(axis=0), squares] / BATCH
+
+
+def simulate_leanly(positions, *, totals_only):
+    """Until each mean and variance, or only their two sums, has a standard error of 1 %."""
+    sums, squares, start = 0, 0, time.perf_counter()
+    for count, (first, second) in enumerate(lean_batches(positions), 1):
+        batch = np.array([first, second - first**2])
+        batch = batch.sum(axis=1) if totals_only else batch
+        sums, squares = sums + batch, squares + batch**2
+        found = sums / count
+        if count >= 10 and np.all(squares / count - found**2 <= count * (ACCURACY * found) ** 2):
+            return time.perf_counter() - start, count * BATCH, found
 
 
 def cdma_measures():
     moments, seconds = moments_afresh(), best_seconds(moments_afresh, 20)
-    start = time.perf_counter()
-    means, users = simulate_means(moments.positions)
-    simulated = time.perf_counter() - start
+
+    def against(name, baseline_s, users, reaching, **target):
+        label = f"CDMA moments of {len(moments.means)} stations ({seconds * 1e3:.1f} ms), {name}"
+        baseline = f"{users:.0f} users, {reaching} to 1 % ({baseline_s:.2f} s)"
+        return Measure(label, baseline_s / seconds, "times faster", baseline, **target)
+
+    *lean, found = simulate_leanly(moments.positions, totals_only=False)
+    *totals, _ = simulate_leanly(moments.positions, totals_only=True)
+    differences = found / [moments.means, moments.variances] - 1
     return [
+        against("plain simulation", *plain_seconds(moments), "every mean", at_least=100),
+        against("lean simulation", *lean, "every mean and variance", at_least=100),
+        against("lean simulation of the totals", *totals, "only the sums m and v"),
         Measure(
-            f"CDMA moments of {len(means)} stations ({seconds * 1e3:.1f} ms)",
-            simulated / seconds,
-            "times faster",
-            f"{users} simulated users, each station's mean to 1 % ({simulated:.1f} s)",
-            at_least=100,
-        ),
-        Measure(
-            "CDMA means, root-mean-square difference from that simulation",
-            100 * float(np.sqrt(np.mean((means / moments.means - 1) ** 2))),
+            "CDMA moments, root-mean-square difference from the lean simulation",
+            100 * float(np.sqrt(np.mean(differences**2))),
             "%",
             at_most=1,
         ),

@@ -24,7 +24,7 @@ from tests.masks.links import (
 
 LINKS = {"first": (WET, WET_INTERVAL, WET_LEVELS_DB), "second": (DRY, DRY_INTERVAL, DRY_LEVELS_DB)}
 TASKS = ("series", "balanced")
-COUNTS = (1, 2, 4, 8, 16, 32)
+COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 PROJECT = Project()
 
 
@@ -80,6 +80,7 @@ def growth(link, task):
     turns = [[best_seconds(update, 2) for update in updates] for _ in range(4)]
     seconds = dict(zip(COUNTS, np.min(turns, axis=0), strict=True))
     listed = ", ".join(f"{1000 * each:.0f}" for each in seconds.values())
+    doublings = [seconds[2 * k] / seconds[k] for k in COUNTS if 2 * k in seconds]
     return [
         Measure(
             f"{link} link, {task}, K = 8 against K = 1",
@@ -90,11 +91,23 @@ def growth(link, task):
             aim="0.5 s",
         ),
         Measure(
-            f"{link} link, {task}, power of K from each K up to K = 32",
-            max(np.log(seconds[32] / seconds[k]) / np.log(32 / k) for k in COUNTS[:-1]),
+            f"{link} link, {task}, fitted power of K from 1 to 32",
+            np.polyfit(np.log(COUNTS), np.log(list(seconds.values())), 1)[0],
             "",
-            f"{listed} ms for K = 1, 2, 4 … 32",
+            f"{listed} ms for K = {', '.join(map(str, COUNTS))}",
             at_most=2,
+        ),
+        Measure(
+            f"{link} link, {task}, dearest doubling of K from 2 on",
+            max(doublings[1:]),
+            "times",
+            at_most=4,
+        ),
+        Measure(
+            f"{link} link, {task}, K = 2 against K = 1",
+            doublings[0],
+            "times",
+            "a step taken once: it adds the iteration, the aggregate mask and the short cut",
         ),
     ]
 
