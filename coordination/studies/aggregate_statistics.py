@@ -6,22 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coordination.antennas.side_lobes import SideLobeLaw
 from coordination.interference.carriers import Carrier
 from coordination.interference.deployment import (
     Factors,
-    Simplifications,
     at_worst_sites,
     envelope_i_over_c,
 )
 from coordination.interference.pairs import assess
 from coordination.interference.statistics import (
-    DRAWS_PER_REPLICATE,
-    SITES_PER_AREA,
     CiDistribution,
     of_network,
-    random_factors,
-    searched_factors,
 )
 from coordination.progress import Progress, part_of
 from coordination.project import Project
@@ -41,6 +35,7 @@ from coordination.studies.result import (
     Table,
     View,
 )
+from coordination.studies.sampling import Sampling
 from coordination.studies.wording import at_most_some, convention_name, decibels, rule_assumptions
 from coordination.units import Floats, to_db
 
@@ -64,7 +59,9 @@ def run(project: Project, settings: AggregateStatisticsSettings, progress: Progr
     resolver = Resolver(project)
     roaming = settings.positions != "stated"
     victim = resolver.victim(settings.network, settings.link, roaming=roaming)
-    interferers, required_db = _on_the_air(victim, resolver.all_carriers(roaming=roaming), project)
+    interferers, left_out, required_db = _on_the_air(
+        victim, resolver.all_carriers(roaming=roaming), project
+    )
     adjusted = interferers if settings.powers == "adjusted" and roaming else []
     resolver.check_contours([victim], interferers, [victim, *adjusted])
     criterion_db = required_db if settings.criterion_db is None else settings.criterion_db
@@ -101,19 +98,28 @@ def run(project: Project, settings: AggregateStatisticsSettings, progress: Progr
         ],
         views,
         [_share_table(aggregate, criterion_db, risk), _network_table(entries, parts, risk)],
-        at_most_some([*_warnings(victim, interferers, distribution, settings), *resolver.warnings]),
+        at_most_some(
+            [
+                *_alternative_warnings(victim, interferers, left_out),
+                *_warnings(victim, interferers, distribution, settings),
+                *resolver.warnings,
+            ]
+        ),
         assumptions,
     )
 
 
 def _on_the_air(
     victim: Carrier, carriers: list[Carrier], project: Project
-) -> tuple[list[Carrier], float]:
-    """The carriers that Carrier pairs adds up for this victim, and the C/I that their sum needs."""
+) -> tuple[list[Carrier], list[Carrier], float]:
+    """The carriers that Carrier pairs adds up, the alternatives to them, and the C/I needed."""
     places = assess([victim], carriers, project.rules).aggregates.places(0)
     found = assess([victim.pinned(*places)], carriers, project.rules)
-    chosen = [carriers[index] for index in found.pairs.source[found.pairs.counted.astype(bool)]]
-    return chosen, float(found.aggregates.required_db[0] - found.aggregates.x_db[0])
+    counted = found.pairs.counted.astype(bool)
+    chosen, left_out = (
+        [carriers[n] for n in found.pairs.source[kept]] for kept in (counted, ~counted)
+    )
+    return chosen, left_out, float(found.aggregates.required_db[0] - found.aggregates.x_db[0])
 
 
 def _outcomes(
@@ -124,43 +130,23 @@ def _outcomes(
     progress: Progress,
 ) -> list[_Outcome]:
     """The aggregate, then each network; nothing if there is no interference."""
-    law = SideLobeLaw(
-        settings.side_lobes,
-        settings.gamma_shape,
-        settings.sigma_db,
-        settings.exceeds_envelope_percent / 100,
+    sampling = Sampling(settings, project.rules)
+    sampled, searched = (
+        sampling.sampled(victim, interferers),
+        sampling.searched(victim, interferers),
     )
-    options = Simplifications(
-        settings.powers == "adjusted",
-        settings.equal_path_losses,
-        settings.geocentric_angles,
-        settings.independent_entries,
-    )
-    fine = settings.precision == "fine"
-    # With no random side lobe to smooth it, the tail rests on the sites alone and needs more.
-    site_count = SITES_PER_AREA * (4 if fine or not law.is_random else 1)
-    scene = victim, interferers, project.rules, options
-    sampled = random_factors(*scene, site_count=site_count, seed=settings.seed)
-    searched = searched_factors(*scene)
     if envelope_i_over_c(searched) == 0:
         return []
     networks = list(dict.fromkeys(link.network for link in searched.links))
 
-    def outcome(
-        label: str, random: Factors, worst: Factors, draws: int, watch: Progress
-    ) -> _Outcome:
+    def outcome(label: str, random: Factors, worst: Factors, watch: Progress) -> _Outcome:
         factors = at_worst_sites(worst) if settings.positions == "worst" else random
-        distribution = CiDistribution(
-            factors,
-            law,
-            draws_per_replicate=draws * (8 if fine else 1),
-            seed=settings.seed,
-            progress=watch,
-        )
+        is_part = random is not sampled
+        distribution = sampling.distribution(factors, one_of_several=is_part, progress=watch)
         highest = max(envelope_i_over_c(worst), envelope_i_over_c(factors))
         return _Outcome(label, distribution, -float(to_db(highest)))
 
-    total = outcome("Aggregate", sampled, searched, DRAWS_PER_REPLICATE, part_of(progress, 0, 0.5))
+    total = outcome("Aggregate", sampled, searched, part_of(progress, 0, 0.5))
     if len(networks) == 1:
         return [total, total._replace(label=networks[0])]
     steps = np.linspace(0.5, 1, len(networks) + 1)
@@ -169,7 +155,6 @@ def _outcomes(
             name,
             of_network(sampled, name),
             of_network(searched, name),
-            DRAWS_PER_REPLICATE // 2,
             part_of(progress, start, end),
         )
         for name, start, end in zip(networks, steps, steps[1:], strict=False)
@@ -272,6 +257,26 @@ def _network_table(entries: list[_Outcome], parts: dict[str, float], risk: float
         Column("Envelope worst case", [entry.worst_db for entry in entries], "dB"),
     ]
     return Table("Single entry", columns)
+
+
+def _alternative_warnings(
+    victim: Carrier, chosen: list[Carrier], left_out: list[Carrier]
+) -> list[str]:
+    """One alternative stands for its group at every site, which is right only within one beam."""
+    if victim.downlink is None or victim.downlink.area is None:
+        return []
+    beams = {(c.network, c.alternative_group): c.downlink and c.downlink.beam for c in chosen}
+    groups = dict.fromkeys(
+        (each.network, each.alternative_group)
+        for each in left_out
+        if each.downlink
+        and each.downlink.beam is not beams.get((each.network, each.alternative_group))
+    )
+    return [
+        f"{network}: the alternatives “{group}” use several beams, and only the one that is worst "
+        "at the victim's worst site is taken. At other sites C/I may be lower than shown."
+        for network, group in groups
+    ]
 
 
 def _warnings(

@@ -141,3 +141,14 @@ def test_a_run_repeats_and_its_error_band_covers_other_seeds():
 
 def test_a_victim_without_interferers_gets_a_sentence():
     assert statistics(project(network("A", 0))).summary.startswith("Nothing interferes")
+
+
+@pytest.mark.parametrize(("beam", "warned"), [("down", False), ("up", True)])
+def test_alternatives_in_several_beams_are_warned_of(beam, warned):
+    either = [
+        link("one", alternative_group="either"),
+        link("other", down={"beam": beam, "power_dbw": 5.0}, alternative_group="either"),
+    ]
+    ours = network("A", 0, rx={"area": "area"}, areas=[ServiceArea(name="area")])
+    warnings = statistics(project(ours, network("B", 3, either))).warnings
+    assert any("“either” use several beams" in warning for warning in warnings) == warned

@@ -30,6 +30,7 @@ from coordination.units import to_db
 # Horizontal fades most, so it stands in where the link does not say.
 _TILT_DEG = {"H": 0.0, "V": 90.0, "RHCP": 45.0, "LHCP": 45.0, "any": 0.0}
 _DEEPER_THAN_ANY_TABLE_DB = 2000.0
+_CLIMATE_FIELDS = ("rain_rate_mm_per_h", "rain_height_km")
 
 
 @dataclass
@@ -178,6 +179,12 @@ def _p618(settings: InterferenceMaskSettings, hop: HopFacts | None, notes: Notes
         rate = climate.rain_rate_mm_per_h if rate is None else rate
         height_km = climate.rain_height_km if height_km is None else height_km
         source = "with the empty fields from the maps of ITU-R P.837 and P.839"
+    fields = InterferenceMaskSettings.model_fields
+    if hop and (rate, height_km) == tuple(fields[name].default for name in _CLIMATE_FIELDS):
+        notes.warnings.append(
+            "Rain rate and Rain height still have their defaults, which are for a temperate "
+            "climate. The link does not supply them: type those of its site."
+        )
     tilt_deg = settings.polarisation_tilt_deg
     if tilt_deg is None:
         tilt_deg = _TILT_DEG[hop.polarisation] if hop else 45.0

@@ -69,6 +69,11 @@ def run(project: Project, settings: RemediesSettings, progress: Progress) -> Res
                 f"with the side lobes and sites of {study.name}. Its sampling error is "
                 f"{decibels(risk.error_db, 2)} (95 %)."
             )
+            if bases[1].margin_db < worst.margin_db and study.side_lobes != "envelope":
+                assumptions.append(
+                    "The margin at the risk is below the worst case, which takes every side lobe "
+                    "on its envelope: real ones may lie above it."
+                )
             assumptions += [
                 f"At the risk, {link} is held to that study's criterion of {decibels(level_db)}."
                 for link, level_db in risk.own_criteria_db.items()

@@ -5,22 +5,15 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from coordination.antennas.side_lobes import SideLobeLaw
 from coordination.errors import InputError
 from coordination.interference.carriers import DIRECTIONS, Carrier
-from coordination.interference.deployment import Simplifications, at_worst_sites
+from coordination.interference.deployment import at_worst_sites
 from coordination.interference.pairs import assess
-from coordination.interference.statistics import (
-    DRAWS_PER_REPLICATE,
-    SITES_PER_AREA,
-    CiDistribution,
-    random_factors,
-    searched_factors,
-)
 from coordination.project import Project
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
 from coordination.studies import study_named
 from coordination.studies.dispute import Dispute, overlapping
+from coordination.studies.sampling import Sampling
 
 MAX_VICTIMS = 20
 
@@ -39,35 +32,22 @@ class AtRisk:
         if len(dispute.victims) > MAX_VICTIMS:
             raise InputError(f"It takes at most {MAX_VICTIMS} victim links. Choose one.")
         self._dispute, self._study, self._risk = dispute, study, risk
-        self._law = SideLobeLaw(
-            study.side_lobes,
-            study.gamma_shape,
-            study.sigma_db,
-            study.exceeds_envelope_percent / 100,
-        )
-        self._options = Simplifications(
-            study.powers == "adjusted",
-            study.equal_path_losses,
-            study.geocentric_angles,
-            study.independent_entries,
-        )
+        self._sampling = Sampling(study, dispute.project.rules)
         self.own_criteria_db: dict[str, float] = {}
         """By victim link: a criterion typed into the study, in place of the required C/I."""
         owner = dispute.project.network(study.network)
         if study.criterion_db is not None and dispute.level == "aggregates":
             for link in owner.links[:1] if owner.name == dispute.network else ():
                 self.own_criteria_db[study.link or link.name] = study.criterion_db
-        self._draws = {victim.name: self._draw_count(victim) for victim in dispute.victims}
+        self._is_part = {each.name: self._is_one_of_several(each) for each in dispute.victims}
         self.error_db = 0.0
         """Of the lowest margin last worked out."""
 
-    def _draw_count(self, victim: Carrier) -> int:
-        """One network among several gets half the draws, as in the table Single entry."""
+    def _is_one_of_several(self, victim: Carrier) -> bool:
         everyone = self._dispute.everyone
         up, down = (overlapping([victim], everyone, way)[0] for way in DIRECTIONS)
         networks = {everyone[n].network for n in np.flatnonzero(up | down)} - {victim.network}
-        halved = self._dispute.level != "aggregates" and len(networks) > 1
-        return DRAWS_PER_REPLICATE // (2 if halved else 1)
+        return self._dispute.level != "aggregates" and len(networks) > 1
 
     def margins_db(
         self, project: Project, watched: Collection[str] | None = None
@@ -91,14 +71,10 @@ class AtRisk:
         on_the_air = [interferers[n] for n in found.pairs.source[found.pairs.counted.astype(bool)]]
         entries = self._dispute.entries(found)
         required_db = float(entries.required_db[0] - entries.x_db[0])
-        fine = study.precision == "fine"
-        scene = victim, on_the_air, rules, self._options
         if study.positions == "worst":
-            factors = at_worst_sites(searched_factors(*scene))
+            factors = at_worst_sites(self._sampling.searched(victim, on_the_air))
         else:
-            site_count = SITES_PER_AREA * (4 if fine or not self._law.is_random else 1)
-            factors = random_factors(*scene, site_count=site_count, seed=study.seed)
-        draws = self._draws[victim.name] * (8 if fine else 1)
-        spread = CiDistribution(factors, self._law, draws_per_replicate=draws, seed=study.seed)
+            factors = self._sampling.sampled(victim, on_the_air)
+        spread = self._sampling.distribution(factors, one_of_several=self._is_part[victim.name])
         criterion_db = self.own_criteria_db.get(victim.name, required_db)
         return float(spread.ci_db(self._risk)) - criterion_db, float(spread.error_db(self._risk))
