@@ -104,8 +104,8 @@ class Menus:
         window, results = self._window, self._window.results
         places = {
             "Project &tree": window.tree.setFocus,
-            "&Plots": results.views.setFocus,
-            "Ta&bles": results.tables.setFocus,
+            "&Plots": results.views.focus_front,
+            "Ta&bles": results.tables.focus_front,
             "&Form": window.inspector.focus_form,
         }
         for number, (text, focus) in enumerate(places.items(), start=1):

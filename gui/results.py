@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
     QPlainTextEdit,
+    QSizePolicy,
     QSplitter,
     QToolButton,
     QVBoxLayout,
@@ -79,8 +80,9 @@ class ResultsPane(QWidget):
         top = QHBoxLayout()
         top.addWidget(plain_label("Study"))
         top.addWidget(self.chooser)
-        top.addStretch()
-        top.addWidget(self.state)
+        self.state.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.state.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        top.addWidget(self.state, 1)
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         for tabs in self.views, self.tables:
             self.splitter.addWidget(tabs)
@@ -127,12 +129,18 @@ class ResultsPane(QWidget):
         self._veil_timer.stop()
         self._set_veiled(bool(live.problem))
         opens = not live.problem and any(table.explain and len(table) for table in result.tables)
-        self.state.setText("Double-click a row to see its terms." * opens)
+        self.state.setText(self._hint() * opens)
         # An empty project is not at fault; its message only says what to do next.
         is_fault = bool(live.problem and self._document.study and self._document.project.networks)
         self.summary.setText(with_units_held("✗ " * is_fault + live.problem or result.summary))
         self.summary.setEnabled(True)
         set_ink(self.summary, theme.fault_ink() if is_fault else None)
+
+    def _hint(self) -> str:
+        study = self._document.study
+        if study and study.kind == "carrier_pairs":
+            return "Double-click a row for its budget; right-click for remedies."
+        return "Double-click a row to see its terms."
 
     def _set_veiled(self, is_veiled: bool) -> None:
         self.summary.setEnabled(not is_veiled)

@@ -65,6 +65,10 @@ class Tabs(QTabWidget):
         page = self.currentWidget()
         return page.widget if isinstance(page, _Lazy) else None
 
+    def focus_front(self) -> None:
+        if widget := self.front():
+            widget.setFocus()
+
     def set_veiled(self, is_veiled: bool, *, but: str = "") -> None:
         for (kind, _), page in self._pages.items():
             page.veil.setVisible(is_veiled and kind != but)
