@@ -21,6 +21,9 @@ class _Pages(QTextBrowser):
         if kind != QTextDocument.ResourceType.ImageResource.value:
             return super().loadResource(kind, name)
         picture = QImage(self.source().resolved(QUrl(name)).toLocalFile())
+        widest_px = round(_PICTURE_WIDTH_PX * self.devicePixelRatioF())
+        if picture.width() > widest_px:
+            picture = picture.scaledToWidth(widest_px, Qt.TransformationMode.SmoothTransformation)
         picture.setDevicePixelRatio(max(picture.width() / _PICTURE_WIDTH_PX, 1))
         return picture
 

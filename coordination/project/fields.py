@@ -41,6 +41,8 @@ class Spec:
     target: Target | None = None
     within: str = ""
     """The sibling field that names the network in which a reference is looked up."""
+    unit_of: Callable[[Any], str] | None = None
+    """Given the model that holds the field, a unit that depends on its other fields."""
 
     def __call__(self, schema: dict[str, Any]) -> None:
         # pydantic calls this when it writes the JSON schema.
@@ -124,9 +126,10 @@ def number(
     help: str = "",
     blank: str = "",
     when: When = None,
+    unit_of: Callable[[Any], str] | None = None,
 ) -> Any:
     """A `float`, or a `float | None` if `blank` says what leaving it empty means."""
-    spec = Spec("number", label, unit, help, low, high, blank, when)
+    spec = Spec("number", label, unit, help, low, high, blank, when, unit_of=unit_of)
     return _declare(spec, default=default, ge=low, le=high, strict=True)
 
 

@@ -34,11 +34,13 @@ class NumericInput(NamedTuple):
     """A kind of item, "rules", or "study." and a kind of study."""
     steps: tuple[str | None, ...]
     """From the owner down; None stands for the row of a table or the place in a list."""
+    unit: str = ""
 
 
 def _inputs_of(model_type: type[Model], above: NumericInput) -> Iterator[NumericInput]:
     for name, spec in specs_of(model_type).items():
-        here = NumericInput(f"{above.label} ▸ {spec.label}", above.owner, (*above.steps, name))
+        label = f"{above.label} ▸ {spec.label}"
+        here = NumericInput(label, above.owner, (*above.steps, name), spec.unit)
         in_rows = here._replace(steps=(*here.steps, None))
         annotation: Any = model_type.model_fields[name].annotation
         if spec.editor in NUMERIC_EDITORS:

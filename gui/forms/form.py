@@ -112,6 +112,7 @@ class Field:
         self._form, self.path, self.spec, self._inner, self._row = form, path, spec, inner, row
         self.editor: editors.Editor | None = None
         self.widgets: list[QWidget] = []
+        self.unit: QLabel | None = None
         self.fault: QLabel | None = None
         self.is_pending = False
         """The editor holds something that the model does not."""
@@ -131,6 +132,8 @@ class Field:
             self._value = _UNSET
             self.mark("")
             return
+        if self.unit and self.spec.unit_of:
+            self.unit.setText(self.spec.unit_of(owner))
         value = getattr(owner, str(self.path[-1]))
         is_new = afresh or (value is not self._value and value != self._value)
         self._value = value
@@ -213,11 +216,12 @@ class Field:
         widest = _LABEL_WIDTH_EM * metrics.horizontalAdvance("m")
         label.setMinimumWidth(min(metrics.horizontalAdvance(spec.label) + 2, widest))
         grid.addWidget(label, row, 0)
-        has_unit = bool(spec.unit) and spec.editor == "number"
+        has_unit = bool(spec.unit or spec.unit_of) and spec.editor == "number"
         grid.addWidget(editor, row, 1, 1, 1 if has_unit else 2)
         if has_unit:
-            self.widgets.append(unit := hint_label(spec.unit, wrap=False))
-            grid.addWidget(unit, row, 2)
+            self.unit = hint_label(spec.unit, wrap=False)
+            self.widgets.append(self.unit)
+            grid.addWidget(self.unit, row, 2)
         if isinstance(editor, editors.LineEditor):
             line = editor.line
 

@@ -45,7 +45,6 @@ class RowsEditor(Editor):
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setResizeContentsPrecision(20)
         header.setStretchLastSection(True)
-        header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("−00.000 "))
         self._hold(self.table)
         self.add, self.remove, self.paste = self._add_buttons("Add row", "Remove", "Paste table")
         self.paste.setToolTip(tooltip("Replaces all rows with cells copied from a spreadsheet."))

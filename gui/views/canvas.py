@@ -203,6 +203,12 @@ class Canvas(QWidget):
         if not self._is_zoomed and self.area.dragged is None:
             self.reset_zoom()
 
+    def pen(
+        self, colour: QColor, width_px: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine
+    ) -> Any:
+        """pyqtgraph counts in device pixels, which halves a width at double density."""
+        return pg.mkPen(colour, width=width_px * self.devicePixelRatioF(), style=style)
+
     def reset_zoom(self) -> None:
         self._is_zoomed = False
         self.area.setRange(xRange=self._home[0], yRange=self._home[1], padding=0)

@@ -96,7 +96,7 @@ class MapView(Canvas):
                     self.handles.append(Handle(*place, move, click))
             else:
                 is_bold = chosen and feature.kind in ("contour", "area")
-                pen = pg.mkPen(colour, width=2.5 if is_bold else 1, style=_LINES[feature.kind])
+                pen = self.pen(colour, 2.5 if is_bold else 1, _LINES[feature.kind])
                 line = feature.longitude_deg, feature.latitude_deg
                 self.add(pg.PlotCurveItem(*line, pen=pen, connect="finite", antialias=not is_bold))
         self.add(pg.ScatterPlotItem(spots[::-1], antialias=True))

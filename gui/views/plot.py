@@ -137,9 +137,7 @@ class PlotView(Canvas):
                 )
             )
             stems = np.repeat(x, 2), np.column_stack([np.full_like(y, base), y]).ravel()
-            return self.add(
-                pg.PlotCurveItem(*stems, connect="pairs", pen=pg.mkPen(colour, width=2))
-            )
+            return self.add(pg.PlotCurveItem(*stems, connect="pairs", pen=self.pen(colour, 2)))
         if curve.style == "filled":
             for piece in np.split(np.arange(len(x)), np.flatnonzero(~kept)):
                 if len(at := piece[kept[piece]]) > 1:
@@ -147,9 +145,8 @@ class PlotView(Canvas):
                     self._fill(*closed, theme.translucent(colour, 120))
         colour = theme.translucent(colour, 100) if curve.style == "faint" else colour
         is_light = len(x) < _MANY_POINTS
-        pen = pg.mkPen(
-            colour, width={"line": 2.2, "dashed": 1.8}.get(curve.style, 1) if is_light else 1
-        )
+        width_px = {"line": 2.2, "dashed": 1.8}.get(curve.style, 1)
+        pen = self.pen(colour, width_px) if is_light else pg.mkPen(colour)
         pen.setStyle(Qt.PenStyle.DashLine if curve.style == "dashed" else Qt.PenStyle.SolidLine)
         return self.add(pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=is_light))
 
@@ -166,7 +163,7 @@ class PlotView(Canvas):
         if np.isnan(place):
             return
         styles = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine
-        pen = pg.mkPen(theme.translucent(theme.ink(), 190), width=1.3, style=styles[number % 3])
+        pen = self.pen(theme.translucent(theme.ink(), 190), 1.3, styles[number % 3])
         line = self.limits[limit.label] = self.add(pg.InfiniteLine(place, 90 * is_upright, pen))
         x, y = placer.shares(place, place)[:, 0].tolist()
         spots: list[Spot]

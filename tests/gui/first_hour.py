@@ -77,14 +77,11 @@ def first_hour(app, folder):
 
 
 def draw_pictures():
-    from PIL import Image
-
     from tests.benchmarks.windows import driven_window
 
     def draw(name):
         QTest.qWait(300)
-        app.window.grab().save(file := str(PICTURES / f"{name}.png"))
-        Image.open(file).convert("RGB").quantize(128).save(file, optimize=True)
+        app.window.grab().save(str(PICTURES / f"{name}.png"), quality=0)
 
     PICTURES.mkdir(exist_ok=True)
     with driven_window() as app, tempfile.TemporaryDirectory() as folder:

@@ -44,5 +44,5 @@ def test_the_manual_opens_and_follows_a_link_to_a_page_with_pictures(app):
     manual.pages.anchorClicked.emit(QUrl("tutorial.md"))
     assert "Find the failing pair" in manual.pages.toPlainText()
     kind = QTextDocument.ResourceType.ImageResource.value
-    assert manual.pages.loadResource(kind, QUrl("pictures/mask.png")).width() == 1366
+    assert not manual.pages.loadResource(kind, QUrl("pictures/mask.png")).isNull()
     manual.close()

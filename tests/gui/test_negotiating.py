@@ -98,3 +98,10 @@ def test_every_view_and_table_of_the_example_is_shown(app):
         assert result.views and result.tables
         for each in (*result.views, *result.tables):
             assert app.tab(each.title).content is each
+
+
+def test_the_ends_of_a_sweep_show_the_unit_of_its_input(pair):
+    pair.trigger(pair.window.menus.study, "Sweep")
+    assert pair.field("start").unit.text() == "°E"
+    pair.choose("input", "Station ▸ Diameter")
+    assert pair.field("end").unit.text() == "m"

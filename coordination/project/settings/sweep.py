@@ -27,6 +27,11 @@ def _has_rows(study: Any) -> bool:
     return found is not None and None in found.steps
 
 
+def _unit(study: Any) -> str:
+    found = numeric_inputs().get(study.input.replace(OUR_LONGITUDE, "network.longitude_deg"))
+    return found.unit if found else ""
+
+
 class SweepSettings(StudySettings):
     title: ClassVar[str] = "Sweep"
     menu_order: ClassVar[int] = 33
@@ -54,12 +59,8 @@ class SweepSettings(StudySettings):
     row: int = integer(
         "Row", 1, 1, 1_000_000, help="Its place in the table or list, from 1.", when=_has_rows
     )
-    start: float | None = number(
-        "From", "", None, -_ANY, _ANY, blank="automatic", help="In the input's own unit."
-    )
-    end: float | None = number(
-        "To", "", None, -_ANY, _ANY, blank="automatic", help="In the input's own unit."
-    )
+    start: float | None = number("From", "", None, -_ANY, _ANY, blank="automatic", unit_of=_unit)
+    end: float | None = number("To", "", None, -_ANY, _ANY, blank="automatic", unit_of=_unit)
     points: int = integer("Points", 21, 2, 1001)
     spacing: Literal["even", "logarithmic"] = choice(
         "Spacing", "even", {"even": "Even", "logarithmic": "Logarithmic"}

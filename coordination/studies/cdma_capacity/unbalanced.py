@@ -153,7 +153,8 @@ def _warnings(case: Case, share: DataShare, loads: maps.StationLoads) -> list[st
     ]:
         if len(over := np.flatnonzero(shares > _WITH_ROUNDING)):
             stations = "stations" if len(over) > 1 else "station"
-            warnings.append(f"{fault} at {stations} {', '.join(map(str, over))}.")
+            excess = f"by up to {100 * (shares.max() - 1):.2g} % of it"
+            warnings.append(f"{fault} at {stations} {', '.join(map(str, over))}, {excess}.")
     return warnings
 
 
