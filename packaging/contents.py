@@ -16,7 +16,7 @@ UNUSED_MODULES = [
     *("scs", "osqp", "sparsediffpy", "itur"),
     *("readline", "curses", "dbm", "sqlite3", "tkinter", "ssl", "_ssl", "_hashlib", "_uuid"),
     *("setuptools", "pkg_resources", "distutils", "cffi", "jinja2", "joblib", "pydoc_data"),
-    *("matplotlib.pyplot", "pyqtgraph.opengl", "pyqtgraph.examples", "numpy.f2py.f2py2e"),
+    *("matplotlib.pyplot", "pyqtgraph.opengl", "pyqtgraph.examples"),
     *("PIL._avif", "PIL._webp", "PIL._imagingtk", "PIL._imagingcms", "PIL.ImageQt"),
     *(f"PySide6.Qt{name}" for name in ("Network", "Test", "DBus", "UiTools")),
 ]

@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from coordination.errors import InputError
-from coordination.formats import footprints, lists, nsma, sns
+from coordination.formats import lists, nsma, sns
+from coordination.formats.footprints import reader as footprints
 from coordination.formats.reading import Proposal, Reading
 from coordination.formats.source import Source
 from coordination.progress import Progress, no_progress

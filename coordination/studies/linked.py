@@ -22,7 +22,6 @@ class Entry(NamedTuple):
     ci_down_db: float
     required_ci_db: float
     margin_db: float
-    downlink_beam: str
 
 
 @dataclass(frozen=True)
@@ -70,13 +69,7 @@ def victim_link(project: Project, network: str = "", link: str = "") -> VictimLi
     for row in np.argsort(pairs.ci_db):
         if pairs.counted[row] and pairs.harm[row] > 0:
             source = others[pairs.source[row]]
-            ci_db, up_db, down_db, required_db, margin_db = (float(c[row]) for c in columns)
-            beam = source.downlink.beam_name if source.downlink else ""
-            entries.append(
-                Entry(
-                    source.network, source.name, ci_db, up_db, down_db, required_db, margin_db, beam
-                )
-            )
+            entries.append(Entry(source.network, source.name, *(float(c[row]) for c in columns)))
     case = total.case[0]
     resolver.check_contours([victim], others)
     return VictimLink(

@@ -18,7 +18,8 @@ from coordination.project import (
 )
 from coordination.project.editing import value_at
 from coordination.project.references import Path
-from coordination.studies.resolving import Resolver, beam_shape, station_antenna
+from coordination.studies.item_models import beam_shape, station_antenna
+from coordination.studies.resolving import Resolver
 from coordination.studies.result import Axis, Curve, Figure, Plot, Result
 
 _SAMPLE_FREQUENCY_MHZ = 11_950.0

@@ -1,39 +1,30 @@
-"""Turns a project's items into the antennas, areas and carriers that the engineering takes.
-
-Equal items give the same object, which lets the caches of geometry survive an edit elsewhere.
-"""
+"""Turns a project's links into the carriers that the engineering takes, with their warnings."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
-from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from coordination.antennas import beam_pattern, station_pattern
-from coordination.antennas.beam_patterns import BeamShape
-from coordination.antennas.beams import FormulaBeam, GroundBeam
+from coordination.antennas.beams import GroundBeam
 from coordination.antennas.envelope import Envelope
-from coordination.antennas.gain_table import GainTable
 from coordination.errors import InputError
-from coordination.geometry import Orbit, Sites, look_angles
+from coordination.geometry import Orbit, Sites
 from coordination.geometry.ellipsoid import wrap_deg
 from coordination.interference.carriers import Carrier, Direction, Leg, Place
 from coordination.interference.emission import parse_emission
 from coordination.interference.held_gain import held_gains
 from coordination.project import (
     Beam,
-    BeamPattern,
     Link,
     Network,
     Project,
     ServiceArea,
     Station,
-    StationPattern,
 )
-from coordination.project.contours import Contours, contour_pattern
-from coordination.project.fields import Item, specs_of
+from coordination.project.contours import Contours
+from coordination.project.fields import Item
+from coordination.studies.item_models import ground_beam, served_area, station_antenna, whole_area
 
 if TYPE_CHECKING:
     from coordination.geometry.area import Area
@@ -56,64 +47,6 @@ class _Blamed(InputError):
     pass
 
 
-def _options(pattern: StationPattern | BeamPattern) -> dict[str, Any]:
-    """The pattern's fields in use, which are named as the keywords of the pattern functions."""
-    specs = specs_of(type(pattern)).items()
-    options = {
-        name: getattr(pattern, name) for name, spec in specs if spec.when and spec.when(pattern)
-    }
-    if table := options.get("table"):
-        angles_deg = tuple(point.off_axis_deg for point in table.points)
-        gains_db = tuple(point.gain_db for point in table.points)
-        options["table"] = GainTable(angles_deg, gains_db, table.levels == "relative")
-    return options
-
-
-@lru_cache(maxsize=4096)
-def _envelope(pattern: StationPattern, size: tuple[tuple[str, float], ...]) -> Envelope:
-    arguments: dict[str, Any] = dict(size)
-    return station_pattern(pattern.shape, **arguments, **_options(pattern))
-
-
-def station_antenna(pattern: StationPattern, station: Station, frequency_mhz: float) -> Envelope:
-    if station.size_by == "gain":
-        size = {"peak_gain_dbi": station.peak_gain_dbi}
-    else:
-        size = {"diameter_m": station.diameter_m, "frequency_mhz": frequency_mhz}
-    return _envelope(pattern, (*size.items(), ("efficiency", station.efficiency)))
-
-
-def beam_shape(pattern: BeamPattern, beam: Beam) -> BeamShape:
-    return beam_pattern(
-        pattern.shape,
-        beamwidth_deg=beam.beamwidth_deg,
-        minor_beamwidth_deg=beam.minor_beamwidth_deg,
-        peak_gain_dbi=beam.peak_gain_dbi,
-        **_options(pattern),
-    )
-
-
-@lru_cache(maxsize=1024)
-def _ground_beam(
-    pattern: BeamPattern | None, beam: Beam, orbit: Orbit, steering: "Area | None"
-) -> GroundBeam:
-    aim = Sites(beam.aim_latitude_deg, beam.aim_longitude_deg)
-    # A little below the horizon is allowed: an aim point on the limb is often rounded.
-    is_hidden = aim.height_over_horizon_km(orbit.position_km)[0] < 0
-    if is_hidden and look_angles(aim, orbit).elevation_deg[0] < -1:
-        raise InputError("the aim point is on the far side of the Earth from the satellite")
-    if beam.contours is not None:
-        from coordination.antennas.contour_beam import ContourBeam
-
-        drawn = contour_pattern(beam.contours, beam.contour_longitude_deg)
-        peak_dbi = drawn.usual_peak_dbi if beam.peak_gain_dbi is None else beam.peak_gain_dbi
-        return ContourBeam(orbit, aim, drawn, peak_dbi, beam.pointing_error_deg, steering)
-    if pattern is None:
-        raise InputError("choose a pattern")
-    shape = beam_shape(pattern, beam)
-    return FormulaBeam(orbit, aim, shape, beam.orientation_deg, beam.pointing_error_deg, steering)
-
-
 def _is_moved(network: Network, beam: Beam, contours: Contours) -> bool:
     shifts_deg = [
         network.longitude_deg - beam.contour_longitude_deg,
@@ -121,56 +54,6 @@ def _is_moved(network: Network, beam: Beam, contours: Contours) -> bool:
         beam.aim_longitude_deg - contours.aim_longitude_deg,
     ]
     return bool(np.abs(wrap_deg(shifts_deg)).max() > 1e-3)
-
-
-@lru_cache(maxsize=256)
-def _whole_area(area: ServiceArea, beam: GroundBeam | None) -> "Area":
-    # shapely and the outlines are loaded only by projects that have areas.
-    import shapely
-
-    from coordination.geometry import outlines, shapes
-    from coordination.geometry.area import Area
-
-    if beam is not None:
-        return Area(beam.footprint(area.contour_db))
-    if area.shape == "box":
-        return Area(shapes.box(area.south_deg, area.north_deg, area.west_deg, area.east_deg))
-    if area.shape == "circle":
-        return Area(
-            shapes.circle(area.centre_latitude_deg, area.centre_longitude_deg, area.radius_km)
-        )
-    if area.shape == "countries":
-        if not area.countries:
-            raise InputError("choose at least one country")
-        return Area(shapely.union_all([outlines.country(name) for name in area.countries]))
-    rings = []
-    for number, members in groupby(sorted(area.vertices, key=lambda v: v.ring), lambda v: v.ring):
-        corners = np.array([(vertex.latitude_deg, vertex.longitude_deg) for vertex in members])
-        if len(corners) < 3:
-            raise InputError(f"ring {number} needs at least three vertices")
-        try:
-            rings.append(shapes.ring(corners[:, 0], corners[:, 1], repair=False))
-        except InputError as error:
-            raise InputError(f"ring {number}: {error}") from error
-    if not rings:
-        raise InputError("a polygon needs at least three vertices")
-    return Area(shapes.even_odd(rings))
-
-
-@lru_cache(maxsize=256)
-def _served_area(whole: "Area", longitude_deg: float, min_elevation_deg: float) -> "Area":
-    from coordination.geometry.area import Area
-    from coordination.geometry.shapes import is_well_in_view, visible_ground
-
-    if is_well_in_view(whole.shape, longitude_deg, min_elevation_deg):
-        return whole
-    visible = visible_ground(Orbit(longitude_deg), min_elevation_deg)
-    if visible.covers(whole.shape):
-        return whole
-    served = visible & whole.shape
-    if served.area < 1e-8:
-        raise InputError(f"none of it sees the satellite {min_elevation_deg:g}° or more high")
-    return Area(served)
 
 
 def _held_warning(network: str, beam: str, is_wanted: bool, stations: list[str]) -> str:
@@ -222,7 +105,7 @@ class Resolver:
             steering = (
                 self.area(network, beam.steering_area) if steered and beam.steering_area else None
             )
-            found = _ground_beam(
+            found = ground_beam(
                 self._beam_patterns.get(beam.pattern), beam, self.orbit(network), steering
             )
         if beam.contours is not None and _is_moved(network, beam, beam.contours):
@@ -244,8 +127,8 @@ class Resolver:
                     if area.shape == "contour"
                     else None
                 )
-                served = _served_area(
-                    _whole_area(area, beam), network.longitude_deg, area.min_elevation_deg
+                served = served_area(
+                    whole_area(area, beam), network.longitude_deg, area.min_elevation_deg
                 )
             if beam and area.contour_db > max(beam.contour_drops_db or [np.inf]) + 1e-6:
                 text = f"it ends at its beam's last contour, short of {area.contour_db:g} dB"

@@ -6,7 +6,7 @@ from pathlib import Path
 from coordination.formats import import_file
 from coordination.formats.footprints import export_contours
 from coordination.project.contours import contour_pattern
-from coordination.studies.resolving import _ground_beam
+from coordination.studies import item_models
 from tests.benchmarks.measure import Measure, best_seconds
 from tests.footprints.drawings import earth_points, formula_project, ground_beam, sites
 from tests.reference.tables import SHARED
@@ -30,7 +30,7 @@ def measures():
 
         def first_gain(project=project):
             contour_pattern.cache_clear()
-            _ground_beam.cache_clear()
+            item_models.ground_beam.cache_clear()
             ground_beam(project).gain_dbi(points[:1])
 
         found.append(Measure(f"Preparing {name}, once", best_seconds(first_gain, 2), "s"))

@@ -25,8 +25,9 @@ from coordination.project.settings.coverage import (
 from coordination.propagation import path_loss
 from coordination.propagation.fading import FadingLaw
 from coordination.propagation.free_space import free_space_loss_db
+from coordination.studies.item_models import beam_shape
 from coordination.studies.linked import beam_facts, edge_drop_db
-from coordination.studies.resolving import Resolver, beam_shape, blaming
+from coordination.studies.resolving import Resolver, blaming
 from coordination.studies.result import Figure
 from coordination.studies.wording import decibels
 from coordination.units import Floats

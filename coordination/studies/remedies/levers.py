@@ -14,8 +14,8 @@ from coordination.project import Network, Project, Station
 from coordination.project.editing import edited
 from coordination.project.references import Path
 from coordination.studies.dispute import Dispute, overlapping
+from coordination.studies.item_models import station_antenna
 from coordination.studies.places import longitude_text
-from coordination.studies.resolving import station_antenna
 from coordination.studies.wording import counted
 from coordination.units import LIGHT_SPEED_M_PER_S
 
