@@ -49,7 +49,7 @@ def has_display() -> bool:
         xcb = ctypes.CDLL("libxcb.so.1")
     except OSError:
         return True  # The check of the libraries has more to say.
-    # DISPLAY may be left over from a session that has ended.
+    # DISPLAY may be left over from an earlier login.
     xcb.xcb_connect.restype = ctypes.c_void_p
     connection = ctypes.c_void_p(xcb.xcb_connect(None, None))
     if xcb.xcb_connection_has_error(connection):

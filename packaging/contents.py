@@ -54,12 +54,13 @@ def own_modules() -> list[str]:
     return [name for name in names if not name.endswith("__main__")] + list(_IMPORTED_UNSEEN)
 
 
-def own_data() -> list[tuple[str, str]]:
-    return [
-        (str(file.locate()), str(file.parent))
-        for file in _own_files()
-        if file.parts[0] == "resources" and file.suffix not in (".py", ".pyc")
+def data_files() -> list[tuple[str, str]]:
+    """Ours, and SciPy's table for Sobol points, which PyInstaller overlooks."""
+    ours = [
+        f for f in _own_files() if f.parts[0] == "resources" and f.suffix not in (".py", ".pyc")
     ]
+    tables = [file for file in metadata.files("scipy") or () if file.match("_sobol_*.npz")]
+    return [(str(file.locate()), str(file.parent)) for file in (*ours, *tables)]
 
 
 def _own_files() -> list[metadata.PackagePath]:

@@ -18,7 +18,7 @@ icon = {"win32": str(work / "offaxis.ico"), "darwin": str(work / "offaxis.icns")
 analysis = Analysis(
     [str(here / "start_window.py"), str(here / "start_cli.py")],
     hiddenimports=contents.own_modules(),
-    datas=contents.own_data(),
+    datas=contents.data_files(),
     excludes=contents.UNUSED_MODULES,
     hooksconfig={"matplotlib": {"backends": ["Agg", "SVG"]}},
 )

@@ -23,6 +23,9 @@ def net(dimensions: int, count: int) -> NDArray[np.int32]:
     from scipy.stats import qmc
 
     points = qmc.Sobol(dimensions, scramble=False, bits=BITS).random(count)
+    # Without its table of direction numbers, SciPy only prints an error and gives wrong points.
+    if not (points[1:2] == 0.5).all():
+        raise RuntimeError("SciPy's Sobol points are wrong; the installation is damaged.")
     points *= 2**BITS
     return np.ascontiguousarray(points.astype(np.int32).T)
 

@@ -31,12 +31,12 @@ def every_study(program: Program) -> None:
     kinds = set()
     for name in names:
         results = program.results(program.example(name))
-        expected = [study.name for study in load_example(name).studies]
-        expect(
-            [each["name"] for each in results if each["summary"]] == expected, f"{name} ran short"
-        )
+        project = load_example(name)
+        unfrozen = [run_study(project, study).summary for study in project.studies]
+        found = [each["summary"] for each in results]
+        expect(found == unfrozen, f"{name} gives {found}, and from the source {unfrozen}")
         kinds |= {each["kind"] for each in results}
-        passed(f"{name}: {len(results)} studies")
+        passed(f"{name}: {len(results)} studies, with the same answers as from the source")
     known = {file.stem for file in (ROOT / "coordination/project/settings").glob("[!_]*.py")}
     expect(kinds == known, f"no example has a study of the kinds {known - kinds}")
 
