@@ -146,7 +146,7 @@ def _details(dispute: Dispute, solution: Solution, before: Standing) -> Table:
         [label_at(project, path), value_at(project, path), value, spec_at(project, path).unit]
         for path, value in lever.edits(solution.nearest)
     ]
-    if after is None:
+    if after is None or not rows:
         rows.append(["Margin", solution.trials(lever.present), solution.margin_db, "dB"])
     else:
         rows += [
