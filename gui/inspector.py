@@ -106,8 +106,7 @@ class Inspector(QWidget):
         if form is not self.form:
             before, self.form = self.form, form
             if before:
-                before.drop_refused()
-                before.hide()
+                before.withdraw()
             if form:
                 form.show()
             self._scroll.verticalScrollBar().setValue(0)

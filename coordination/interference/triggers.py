@@ -84,7 +84,7 @@ def density_widths_mhz(carriers: Sequence[Carrier], way: Direction, criteria: Cr
             sharing = CarrierArrays(
                 [carriers[n] for n in members], {carriers[members[0]].network: 0}
             )
-            for member in narrow:
+            for member in narrow.tolist():
                 # A narrow carrier spreads over the window, but shares it with those beside it.
                 window_mhz = windows_mhz[members[member]]
                 spread_mhz = window_mhz / _crowd(

@@ -89,9 +89,11 @@ class Form(QWidget):
             if field.editor:
                 field.editor.commit()
 
-    def drop_refused(self) -> None:
+    def withdraw(self) -> None:
+        """Hides the form, and drops what is refused or still being typed."""
         for field in self.fields.values():
-            field.mark("")
+            field.release()
+        self.hide()
 
     def retry_refused(self) -> None:
         """A value may have been refused only because of another field, now changed."""
@@ -125,12 +127,12 @@ class Field:
         """No owner means that the field is not in use."""
         if owner is not None and not self.widgets:
             self._build()
+        if owner is None or self.editor is None:
+            self.release()  # Before it is hidden, since that finishes its editing.
         for widget in self.widgets:
             if widget.isHidden() != (owner is None):
                 widget.setVisible(owner is not None)
         if owner is None or self.editor is None:
-            self._value = _UNSET
-            self.mark("")
             return
         if self.unit and self.spec.unit_of:
             self.unit.setText(self.spec.unit_of(owner))
@@ -147,8 +149,14 @@ class Field:
             self.mark("")
             self.editor.show_value(value)
 
+    def release(self) -> None:
+        self._value = _UNSET
+        self.mark("")
+
     def submit(self, *, finished: bool, retry: bool = True) -> None:
         assert self.editor is not None
+        if self._value is _UNSET:
+            return  # What was typed into a field that has since left must reach no other item.
         if self._run is None:
             self._run, self._before_run = object(), self._value
         self._is_submitting = True
@@ -161,7 +169,7 @@ class Field:
             self.mark(str(error), pending=True)
         else:
             self.mark("")
-            if finished:
+            if finished and self._value is not _UNSET:
                 self.editor.show_value(self._value)
             if retry:
                 self._form.retry_refused()

@@ -27,7 +27,8 @@ def driven_window():
         app.window.failures.report = app.failures.append
         app.window.resize(1366, 768)
         app.window.show()
-        with mock.patch.object(messages, "ask", app.ask):
+        in_slots = mock.patch("sys.excepthook", lambda _, error, __: app.failures.append(error))
+        with mock.patch.object(messages, "ask", app.ask), in_slots:
             yield app
             app.answers[:] = ["Discard"]
             app.window.close()

@@ -283,3 +283,18 @@ def test_the_window_fits_a_small_laptop_and_follows_the_dark_theme(app):
     app.settle()
     corner = app.tab("Distribution").graphics.grab().toImage().pixelColor(1, 1)
     assert corner.lightness() < 60
+
+
+def test_text_left_in_a_field_never_reaches_another_item(app):
+    app.open("c-band")
+    app.select("networks", 0, "stations", 0)
+    app.type("diameter_m", "9", enter=False)
+    app.choose("size_by", "Peak gain")
+    app.document.edit(("networks", 0, "stations", 1, "size_by"), "gain", None)
+    before = app.project
+    app.document.select(("networks", 0, "stations", 1))
+    app.window.inspector.commit()
+    app.type("name", "Half a na", enter=False)
+    app.document.select(("networks", 0, "beams", 0))
+    app.settle()
+    assert app.project == before
