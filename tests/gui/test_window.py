@@ -298,3 +298,13 @@ def test_text_left_in_a_field_never_reaches_another_item(app):
     app.document.select(("networks", 0, "beams", 0))
     app.settle()
     assert app.project == before
+
+
+def test_a_closed_project_leaves_no_geometry_behind(app):
+    from coordination.interference import coupling
+    from coordination.studies.item_models import ground_beam
+
+    app.open("c-band")
+    assert len(coupling._cache) and ground_beam.cache_info().currsize
+    app.trigger(app.window.menus.file, "New")
+    assert len(coupling._cache) == ground_beam.cache_info().currsize == 0
