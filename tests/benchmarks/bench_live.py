@@ -46,6 +46,12 @@ def start_up_s():
     """The two in turn, each in a new process, to the first painting with the example open."""
     times = {BARE: [], OURS: []}
     with tempfile.TemporaryDirectory() as home:
+        # Both with their bytecode kept, as when installed, whatever this shell says.
+        variables = {
+            "OFFAXIS_HOME": home,
+            "PYTHONPYCACHEPREFIX": home,
+            "PYTHONDONTWRITEBYTECODE": "",
+        }
         for code in [BARE, OURS] * 9:
             start = time.perf_counter()
             command = [sys.executable, "-c", LEAVE_WHEN_PAINTED + code]
@@ -53,7 +59,7 @@ def start_up_s():
                 command,
                 check=True,
                 timeout=60,
-                env=os.environ | {"OFFAXIS_HOME": home},
+                env=os.environ | variables,
                 capture_output=True,
             )
             times[code].append(time.perf_counter() - start)
