@@ -42,11 +42,6 @@ def _remembered(function: _Function) -> _Function:
     return cast(_Function, cached(_cache, key=key, lock=_lock)(function))
 
 
-def forget_geometry() -> None:
-    with _lock:
-        _cache.clear()
-
-
 def _beam_factor(beam: GroundBeam, sites: Sites, bound: Bound) -> Floats:
     path = beam.path(sites, bound)
     return from_db(path.gain_dbi) * path.visible / np.square(path.range_km)
