@@ -174,6 +174,14 @@ def assess(
     )
 
 
+def assess_at_worst_sites(
+    victim: Carrier, interferers: Sequence[Carrier], criteria: Criteria
+) -> Assessment:
+    """Every entry with the victim where its aggregate margin is lowest, so that they add up."""
+    places = assess([victim], interferers, criteria).aggregates.places(0)
+    return assess([victim.pinned(*places)], interferers, criteria)
+
+
 _ENTRY_COLUMNS = 7
 _Columns = list[Any]
 

@@ -12,7 +12,7 @@ from coordination.interference.deployment import (
     at_worst_sites,
     envelope_i_over_c,
 )
-from coordination.interference.pairs import assess
+from coordination.interference.pairs import assess_at_worst_sites
 from coordination.interference.statistics import (
     CiDistribution,
     of_network,
@@ -113,8 +113,7 @@ def _on_the_air(
     victim: Carrier, carriers: list[Carrier], project: Project
 ) -> tuple[list[Carrier], list[Carrier], float]:
     """The carriers that Carrier pairs adds up, the alternatives to them, and the C/I needed."""
-    places = assess([victim], carriers, project.rules).aggregates.places(0)
-    found = assess([victim.pinned(*places)], carriers, project.rules)
+    found = assess_at_worst_sites(victim, carriers, project.rules)
     counted = found.pairs.counted.astype(bool)
     chosen, left_out = (
         [carriers[n] for n in found.pairs.source[kept]] for kept in (counted, ~counted)

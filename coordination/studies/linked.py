@@ -8,7 +8,7 @@ import numpy as np
 from coordination.errors import InputError
 from coordination.geometry import Sites, look_angles
 from coordination.interference.carriers import Direction, site_at
-from coordination.interference.pairs import assess
+from coordination.interference.pairs import assess, assess_at_worst_sites
 from coordination.project import Network, Project
 from coordination.studies.resolving import Resolver, blaming
 from coordination.units import to_db
@@ -61,8 +61,7 @@ class BeamFacts(NamedTuple):
 def victim_link(project: Project, network: str = "", link: str = "") -> VictimLink:
     resolver = Resolver(project)
     victim, others = resolver.victim(network, link), resolver.all_carriers()
-    places = assess([victim], others, project.rules).aggregates.places(0)
-    found = assess([victim.pinned(*places)], others, project.rules)
+    found = assess_at_worst_sites(victim, others, project.rules)
     pairs, total = found.pairs, found.aggregates
     columns = pairs.ci_db, pairs.ci_up_db, pairs.ci_down_db, pairs.required_db, pairs.margin_db
     entries = []

@@ -8,7 +8,7 @@ import numpy as np
 from coordination.errors import InputError
 from coordination.interference.carriers import DIRECTIONS, Carrier
 from coordination.interference.deployment import at_worst_sites
-from coordination.interference.pairs import assess
+from coordination.interference.pairs import assess, assess_at_worst_sites
 from coordination.project import Project
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
 from coordination.studies import study_named
@@ -64,10 +64,9 @@ class AtRisk:
 
     def _of_link(self, victim: Carrier, interferers: Sequence[Carrier]) -> tuple[float, float]:
         study, rules = self._study, self._dispute.project.rules
-        found = assess([victim], interferers, rules)
+        found = assess_at_worst_sites(victim, interferers, rules)
         if found.aggregates.harm[0] == 0:
             return math.inf, 0.0
-        found = assess([victim.pinned(*found.aggregates.places(0))], interferers, rules)
         on_the_air = [interferers[n] for n in found.pairs.source[found.pairs.counted.astype(bool)]]
         entries = self._dispute.entries(found)
         required_db = float(entries.required_db[0] - entries.x_db[0])
