@@ -106,11 +106,11 @@ class GroundBeam(ABC):
     def path(self, sites: Sites, bound: Bound) -> Path:
         positions_km = self.orbit.daily_positions_km
         range_km = sites.range_km(positions_km)
-        # Drifting by a degree of longitude lifts a satellite on the horizon by about a degree.
-        lift_km = range_km * np.radians(
-            1.02 * self.orbit.station_keeping_deg * (bound == "highest")
-        )
-        visible = sites.height_over_horizon_km(positions_km) + lift_km >= 0
+        height_km = sites.height_over_horizon_km(positions_km)
+        if bound == "highest":
+            # Drifting by a degree of longitude lifts a satellite on the horizon by about a degree.
+            height_km += range_km * np.radians(1.02 * self.orbit.station_keeping_deg)
+        visible = height_km >= 0
         if len(positions_km) == 1 or bound == "nominal":
             return Path(self.gain_dbi(sites, bound), range_km[0], visible[0])
         gain_dbi = np.array([self.gain_dbi(sites, bound, place) for place in positions_km])
@@ -118,7 +118,7 @@ class GroundBeam(ABC):
         worst = np.where(visible, level_db if bound == "highest" else -level_db, -np.inf)
         chosen = worst.argmax(axis=0), np.arange(len(sites))
         in_view = visible.any(axis=0) if bound == "highest" else visible[0]
-        return Path(gain_dbi[chosen], range_km[chosen], in_view)
+        return Path(gain_dbi[chosen], range_km[chosen], np.asarray(in_view))
 
 
 def ground_of_region(orbit: Orbit, region: "Shape") -> "Shape":

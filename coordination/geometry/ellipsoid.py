@@ -25,8 +25,9 @@ class Sites:
     def __init__(
         self, latitude_deg: ArrayLike, longitude_deg: ArrayLike, height_m: ArrayLike = 0.0
     ) -> None:
-        given = np.broadcast_arrays(latitude_deg, longitude_deg, height_m)
-        coordinates = np.array(given, dtype=float).reshape(3, -1)
+        coordinates = np.empty((3, *np.broadcast(latitude_deg, longitude_deg, height_m).shape))
+        coordinates[0], coordinates[1], coordinates[2] = latitude_deg, longitude_deg, height_m
+        coordinates = coordinates.reshape(3, -1)
         if not np.isfinite(coordinates).all() or (np.abs(coordinates[0]) > 90).any():
             raise InputError("A site needs finite coordinates and a latitude from -90 to 90°.")
         self.latitude_deg, self.longitude_deg, self.height_m = coordinates
@@ -52,8 +53,7 @@ class Sites:
 
     def range_km(self, satellite_km: Floats) -> Floats:
         """Distance to one position, shape (3,), or to each of several, shape (count, 3)."""
-        squared = satellite_km @ self.position_km
-        squared *= -2
+        squared = (-2 * satellite_km) @ self.position_km
         squared += self.radius_squared_km2
         squared += np.square(satellite_km).sum(axis=-1, keepdims=True)
         return np.sqrt(squared, out=squared)

@@ -41,6 +41,7 @@ def separation_range_deg(
     return smallest, np.minimum(largest, 180)
 
 
+@lru_cache(maxsize=1024)
 def geocentric_separation_deg(own: Orbit, other: Orbit) -> float:
     """The smallest angle between two satellites at the Earth's centre."""
     first, second = _closest_approaches_km(own, other)

@@ -17,6 +17,7 @@ from coordination.geometry.view import ground_of_view, limb
 from coordination.units import Floats
 
 Shape: TypeAlias = shapely.Geometry
+_AT_ZERO_KM = Orbit(0).position_km
 
 
 def polygons_of(shape: Shape) -> list[shapely.Polygon]:
@@ -92,7 +93,8 @@ def is_well_in_view(shape: Shape, longitude_deg: float, min_elevation_deg: float
     if offset_deg > 90:
         return False
     corner = Sites(max(abs(south), abs(north)), offset_deg)
-    return bool(look_angles(corner, Orbit(0)).elevation_deg[0] > min_elevation_deg + 0.1)
+    sine = corner.height_over_horizon_km(_AT_ZERO_KM) / corner.range_km(_AT_ZERO_KM)
+    return bool(np.degrees(np.arcsin(min(sine[0], 1))) > min_elevation_deg + 0.1)
 
 
 def visible_ground(orbit: Orbit, min_elevation_deg: float) -> Shape:

@@ -68,17 +68,17 @@ class _Station:
         tables = [table for table in self._tables if table is not None]
         if not self.variate_count:
             return [table[:, 0] for table in tables]
-        place = np.exp(np.float32(np.log(self.site_count) - 2e-6) - variates).astype(np.intp)
-        place += replicate * self.site_count
-        found, flat = [], None
+        rank = np.float32(np.log(self.site_count) - 2e-6) - variates
+        place = np.exp(rank, out=rank).astype(np.intp)
+        place += (np.arange(len(place))[:, None] * REPLICATES + replicate) * self.site_count
+        found = []
         for table in tables:
             if table.shape[2] == 1:
                 found.append(table[:, 0])
             elif len(place) == 1:
                 found.append(table.reshape(len(table), -1).take(place[0], axis=1, mode="clip"))
             else:
-                flat = place + self._row_starts(table) if flat is None else flat
-                found.append(table.take(flat, mode="clip"))
+                found.append(table.take(place, mode="clip"))
         return found
 
 

@@ -13,7 +13,7 @@ from coordination.geometry.ellipsoid import Sites
 from coordination.interference.carriers import Carrier, Leg, site_at
 from coordination.interference.criteria import Criteria
 from coordination.interference.deployment import Factors, Simplifications, factors_of
-from coordination.interference.lookups import REPLICATES, Lookups
+from coordination.interference.lookups import REPLICATES, Lookups, Singles
 from coordination.interference.search import search_sites
 from coordination.interference.sobol import area_sites
 from coordination.interference.tail_sampling import Draws, draw
@@ -96,13 +96,15 @@ class CiDistribution:
             terms = lookups.terms(np.empty((0, 1), dtype=np.float32), 0)
             by_network = np.repeat(lookups.network_totals(terms)[:, None], REPLICATES, axis=1)
             self._draws = Draws(by_network.sum(axis=0), np.ones_like(by_network[0]), by_network)
-        floor = np.float32(10 ** (-NO_INTERFERENCE_DB / 10))
-        self._ci_db = -10 * np.log10(np.maximum(self._draws.i_over_c, floor))
-        self._pooled = _curve(self._ci_db.reshape(-1), self._draws.weights.reshape(-1))
+        self._pooled = _curve(self._draws.i_over_c.reshape(-1), self._draws.weights.reshape(-1))
+
+    @cached_property
+    def _ci_db(self) -> Singles:
+        return _as_ci_db(self._draws.i_over_c)
 
     @cached_property
     def _replicates(self) -> list[tuple[Floats, Floats]]:
-        return list(map(_curve, self._ci_db, self._draws.weights))
+        return list(map(_curve, self._draws.i_over_c, self._draws.weights))
 
     def ci_db(self, share_worse: ArrayLike) -> Floats:
         """The C/I that each share of deployments falls below; infinite without interference."""
@@ -142,9 +144,18 @@ class CiDistribution:
         return np.asarray(parts / max(parts.sum(), 1e-300))
 
 
-def _curve(ci_db: np.ndarray, weights: np.ndarray) -> tuple[Floats, Floats]:
-    """Sorted levels, and the share below the middle of each."""
-    order = np.argsort(ci_db)
-    sorted_weights = weights.take(order).astype(float)
+def _as_ci_db(i_over_c: Singles) -> Singles:
+    floor = np.float32(10 ** (-NO_INTERFERENCE_DB / 10))
+    ci_db: Singles = -10 * np.log10(np.maximum(i_over_c, floor))
+    return ci_db
+
+
+def _curve(i_over_c: Singles, weights: Singles) -> tuple[Floats, Floats]:
+    """Sorted levels of C/I, and the share below the middle of each."""
+    # Floats that are not negative order as their bits do, and sorting each pair as one whole
+    # number is much quicker than argsort.
+    pairs = np.stack([weights, i_over_c], axis=1, dtype="<f4")
+    pairs.view("<i8").sort(axis=0)
+    sorted_weights = pairs[::-1, 0].astype(float)
     running = np.cumsum(sorted_weights)
-    return ci_db.take(order).astype(float), (running - sorted_weights / 2) / running[-1]
+    return _as_ci_db(pairs[::-1, 1]).astype(float), (running - sorted_weights / 2) / running[-1]

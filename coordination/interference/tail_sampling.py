@@ -45,7 +45,7 @@ def draw(lookups: Lookups, count: int, seed: int, progress: Progress) -> Draws:
         mixture: list[_Component], size: int, replicate: int
     ) -> tuple[Singles, Singles, Singles]:
         shift = generator.integers(2**BITS, size=(len(points), 1), dtype=np.int32)
-        variates = _exponential(points[:, :size] ^ shift)
+        variates = _exponential(points[:, :size], shift)
         weights = _stretch_and_weigh(variates, mixture)
         return variates, weights, lookups.terms(variates, replicate)
 
@@ -66,8 +66,9 @@ def draw(lookups: Lookups, count: int, seed: int, progress: Progress) -> Draws:
     return Draws(by_network.sum(axis=0), weights, by_network)
 
 
-def _exponential(points: np.ndarray) -> Singles:
-    variates: Singles = points.astype(np.float32)
+def _exponential(points: np.ndarray, shift: np.ndarray) -> Singles:
+    variates = np.empty(points.shape, dtype=np.float32)
+    np.bitwise_xor(points, shift, out=variates)
     variates += np.float32(0.5)
     variates *= np.float32(2.0**-BITS)
     np.log(variates, out=variates)

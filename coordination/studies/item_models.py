@@ -15,7 +15,8 @@ from coordination.antennas.beams import FormulaBeam, GroundBeam
 from coordination.antennas.envelope import Envelope
 from coordination.antennas.gain_table import GainTable
 from coordination.errors import InputError
-from coordination.geometry import Orbit, Sites, look_angles
+from coordination.geometry import Orbit, look_angles
+from coordination.interference.carriers import Place, site_at
 from coordination.project import (
     Beam,
     BeamPattern,
@@ -71,7 +72,7 @@ def beam_shape(pattern: BeamPattern, beam: Beam) -> BeamShape:
 def ground_beam(
     pattern: BeamPattern | None, beam: Beam, orbit: Orbit, steering: "Area | None"
 ) -> GroundBeam:
-    aim = Sites(beam.aim_latitude_deg, beam.aim_longitude_deg)
+    aim = site_at(Place(beam.aim_latitude_deg, beam.aim_longitude_deg))
     # A little below the horizon is allowed: an aim point on the limb is often rounded.
     is_hidden = aim.height_over_horizon_km(orbit.position_km)[0] < 0
     if is_hidden and look_angles(aim, orbit).elevation_deg[0] < -1:
