@@ -1,10 +1,9 @@
 """File ▸ Export contours."""
 
-import re
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from coordination.errors import InputError
 from coordination.progress import Cancelled, Progress
@@ -14,6 +13,7 @@ from coordination.project.fields import Model, Spec, numbers, reference
 from coordination.project.references import Path
 from gui import messages
 from gui.forms.form import StandaloneForm
+from gui.save_dialog import SaveDialog, file_stem
 
 if TYPE_CHECKING:
     from gui.window import MainWindow
@@ -44,8 +44,8 @@ def _export(window: "MainWindow") -> None:
     dialog.deleteLater()
     if not suffix:
         return None
-    stem = " ".join(re.sub(r"[^\w°,()-]", " ", f"{chosen.network} {chosen.beam}").split())
-    suggested = window.files.folder() / f"{stem[:80] or 'Contours'}{suffix}"
+    stem = file_stem(f"{chosen.network} {chosen.beam}", "Contours")
+    suggested = window.files.folder() / f"{stem}{suffix}"
     name_filter = f"{_FORMATS[suffix]} files (*{suffix})"
     file = window.files.choose_file_to_write("Export contours", suffix, name_filter, suggested)
     if file is None:
@@ -73,14 +73,11 @@ def _listed(drops_db: list[float]) -> str:
     return ", ".join(f"{drop_db:g}" for drop_db in drops_db) + " dB"
 
 
-class ContourDialog(QDialog):
+class ContourDialog(SaveDialog):
     """Starts from the selected beam, or else from the first of the selected network."""
 
     def __init__(self, parent: QWidget, project: Project, selection: Path) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Export contours")
-        self.suffix = ""
-        """Of the format chosen; empty if the dialog was cancelled."""
+        super().__init__(parent, "Export contours")
         self._beams = {
             network.name: [beam.name for beam in network.beams]
             for network in project.networks
@@ -88,18 +85,8 @@ class ContourDialog(QDialog):
         }
         self.form = StandaloneForm(self._first_choice(project, selection), self._names)
         self.form.changed.connect(self._follow_network)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.rejected.connect(self.reject)
-        self.buttons = {}
-        for suffix, title in _FORMATS.items():
-            role = QDialogButtonBox.ButtonRole.ActionRole
-            self.buttons[suffix] = buttons.addButton(f"Save as {title}…", role)
-            self.buttons[suffix].clicked.connect(partial(self._choose, suffix))
         hint = "With no levels given: an imported beam's own, or else 2, 4, 6, 10, 20 and 30 dB."
-        layout = QVBoxLayout(self)
-        for widget in self.form, messages.hint_label(hint), buttons:
-            layout.addWidget(widget)
-        self.buttons[".gxt"].setDefault(True)
+        self._lay_out([self.form, messages.hint_label(hint)], _FORMATS)
 
     @property
     def choice(self) -> ContourChoice:
@@ -122,9 +109,3 @@ class ContourDialog(QDialog):
         beams = self._beams.get(self.choice.network, [])
         if beams and self.choice.beam not in beams:
             self.form.show_model(self.choice.changed(beam=beams[0]))
-
-    def _choose(self, suffix: str) -> None:
-        self.form.commit()
-        if not any(field.fault and field.fault.isVisible() for field in self.form.fields.values()):
-            self.suffix = suffix
-            self.accept()

@@ -1,6 +1,5 @@
 """File ▸ Report and File ▸ Export, and the same exports in context menus."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,12 +9,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import (
     QApplication,
-    QDialog,
-    QDialogButtonBox,
     QListWidget,
     QListWidgetItem,
     QMenu,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -25,6 +21,7 @@ from coordination.project import Project
 from coordination.studies.result import Bars, Matrix, Plot, Result, Table, View
 from gui import messages
 from gui.forms.form import StandaloneForm
+from gui.save_dialog import SaveDialog, file_stem
 from gui.views.budget import BudgetView
 from gui.views.map import MapView
 
@@ -193,7 +190,7 @@ class Exporting:
 
     def _choose_file(self, caption: str, name: str, suffix: str) -> Path | None:
         files = self._window.files
-        stem = " ".join(re.sub(r"[^\w°,()-]", " ", name).split())[:80] or "Untitled"
+        stem = file_stem(name, "Untitled")
         suggested = (self._folder or files.folder()) / f"{stem}{suffix}"
         name_filter = f"{_FILE_TYPES[suffix]} (*{suffix})"
         return files.choose_file_to_write(caption, suffix, name_filter, suggested)
@@ -220,43 +217,25 @@ class Exporting:
         return None
 
 
-class ReportDialog(QDialog):
+class ReportDialog(SaveDialog):
     def __init__(self, parent: QWidget, project: Project) -> None:
         from coordination.formats.report import ReportLimits
 
-        super().__init__(parent)
-        self.setWindowTitle("Report")
-        self.suffix = ""
-        """Of the file type chosen; empty if the dialog was cancelled."""
+        super().__init__(parent, "Report")
         self.studies = QListWidget()
         self.studies.setAccessibleName("Studies")
         for study in project.studies:
             QListWidgetItem(study.name, self.studies).setCheckState(Qt.CheckState.Checked)
         self.form = StandaloneForm(ReportLimits())
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.rejected.connect(self.reject)
-        self.buttons = {}
-        for suffix, text in (".pdf", "Save as &PDF…"), (".html", "Save as &HTML…"):
-            self.buttons[suffix] = buttons.addButton(text, QDialogButtonBox.ButtonRole.ActionRole)
-            self.buttons[suffix].clicked.connect(partial(self._choose, suffix))
-        layout = QVBoxLayout(self)
-        for widget in (
+        widgets = [
             messages.plain_label(
                 "The report holds the map, the rules, the inputs and these studies:"
             ),
             self.studies,
             messages.plain_label("Of a large project, print at most:"),
             self.form,
-            buttons,
-        ):
-            layout.addWidget(widget)
-        self.buttons[".pdf"].setDefault(True)
-
-    def _choose(self, suffix: str) -> None:
-        self.form.commit()
-        if not any(field.fault and field.fault.isVisible() for field in self.form.fields.values()):
-            self.suffix = suffix
-            self.accept()
+        ]
+        self._lay_out(widgets, {".pdf": "&PDF", ".html": "&HTML"})
 
     def chosen_studies(self) -> list[str]:
         items = map(self.studies.item, range(self.studies.count()))
