@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from typing import Any, Generic, TypeVar
 
 from coordination.formats.reading import clean_name
-from coordination.project import BeamPattern, GainPoint, GainTable, StationPattern
+from coordination.project import BeamPattern, GainPoint, GainTable, Link, StationPattern
 from coordination.project.fields import MAX_NAME_LENGTH
 
 Pattern = TypeVar("Pattern", StationPattern, BeamPattern)
 
 SAME_EVERYWHERE = "Same gain everywhere"
+UNUSED_HOPS = {"uplink": Link().uplink, "downlink": Link().downlink}
 
 
 class Names:

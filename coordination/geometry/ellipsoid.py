@@ -19,6 +19,13 @@ def wrap_deg(longitude_deg: ArrayLike) -> Floats:
     return (np.asarray(longitude_deg, dtype=float) + 180) % 360 - 180
 
 
+def within_180_deg(longitude_deg: float, decimals: int) -> float:
+    """For a project's field: one in range stays as given, and another is wrapped and rounded."""
+    if abs(longitude_deg) <= 180:
+        return longitude_deg
+    return round(float(wrap_deg(longitude_deg)), decimals)
+
+
 class Sites:
     """A row of one or more places, by geodetic latitude, east longitude and height."""
 
@@ -61,6 +68,12 @@ class Sites:
     def height_over_horizon_km(self, satellite_km: Floats) -> Floats:
         """Positive where the satellite is in view; over the range, the sine of its elevation."""
         return satellite_km @ self.zenith - self.level_km
+
+
+def arrival_angle_deg(sites: Sites, satellite_km: Floats) -> Floats:
+    """The elevation of one position or of several, as in `Sites.range_km`."""
+    sine = sites.height_over_horizon_km(satellite_km) / sites.range_km(satellite_km)
+    return np.degrees(np.arcsin(sine.clip(-1, 1)))
 
 
 def surface_coordinates_deg(position_km: Floats) -> tuple[Floats, Floats]:

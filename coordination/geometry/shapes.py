@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from shapely.affinity import translate
 
 from coordination.errors import InputError
-from coordination.geometry.ellipsoid import Sites
+from coordination.geometry.ellipsoid import Sites, arrival_angle_deg
 from coordination.geometry.orbit import Orbit, look_angles
 from coordination.geometry.view import ground_of_view, limb
 from coordination.units import Floats
@@ -93,8 +93,7 @@ def is_well_in_view(shape: Shape, longitude_deg: float, min_elevation_deg: float
     if offset_deg > 90:
         return False
     corner = Sites(max(abs(south), abs(north)), offset_deg)
-    sine = corner.height_over_horizon_km(_AT_ZERO_KM) / corner.range_km(_AT_ZERO_KM)
-    return bool(np.degrees(np.arcsin(min(sine[0], 1))) > min_elevation_deg + 0.1)
+    return bool(arrival_angle_deg(corner, _AT_ZERO_KM)[0] > min_elevation_deg + 0.1)
 
 
 def visible_ground(orbit: Orbit, min_elevation_deg: float) -> Shape:

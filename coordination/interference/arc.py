@@ -8,7 +8,8 @@ from coordination.interference.carriers import Carrier, Direction
 Band = tuple[float, float]
 """Lower and upper edge in MHz."""
 
-_TOUCHING_MHZ = 1e-9
+# Bands that only touch must not overlap by a rounding error.
+TOUCHING_MHZ = 1e-9
 
 
 class ArcRule(NamedTuple):
@@ -45,7 +46,7 @@ def shared(first: Sequence[Band], second: Sequence[Band]) -> list[Band]:
         for other_low, other_high in second
         if other_low < high and low < other_high
     )
-    return [(low, high) for low, high in crossings if high - low > _TOUCHING_MHZ]
+    return [(low, high) for low, high in crossings if high - low > TOUCHING_MHZ]
 
 
 def width_mhz(bands: Iterable[Band]) -> float:
@@ -68,5 +69,5 @@ def find_arc(
     listed_mhz = width_mhz(shared(overlap, merged(rule.band for rule in holding)))
     return ArcFinding(
         max((rule.arc_deg for rule in holding), default=None),
-        width_mhz(overlap) - listed_mhz > _TOUCHING_MHZ,
+        width_mhz(overlap) - listed_mhz > TOUCHING_MHZ,
     )

@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
+from coordination.interference.arc import TOUCHING_MHZ
 from coordination.interference.carriers import (
     CARRIER_TYPES,
     POLARISATIONS,
@@ -19,8 +20,6 @@ from coordination.units import Flags, Floats, from_db
 _DIGITAL, _ANALOGUE, _TV_FM, _OTHER = map(
     CARRIER_TYPES.index, ("digital", "analogue", "tv_fm", "other")
 )
-# Bands that only touch must not overlap by a rounding error.
-_TOUCHING_MHZ = 1e-9
 
 
 class RequiredCiRule(Protocol):
@@ -58,7 +57,7 @@ def is_examination(criteria: Criteria) -> bool:
 def overlap_mhz(victims: LegArrays, interferers: LegArrays) -> Floats:
     overlap = np.minimum.outer(victims.high_mhz, interferers.high_mhz)
     overlap -= np.maximum.outer(victims.low_mhz, interferers.low_mhz)
-    overlap[overlap < _TOUCHING_MHZ] = 0
+    overlap[overlap < TOUCHING_MHZ] = 0
     if victims.floats.any() or interferers.floats.any():
         # Each lies where it is worst in its assigned band, but is no wider than itself.
         widths_mhz = np.minimum.outer(victims.bandwidth_mhz, interferers.bandwidth_mhz)
@@ -136,7 +135,7 @@ def takes_tv_rule(
     peaked = (interferers.carrier_type == _TV_FM) | (interferers.carrier_type == _OTHER)
     if not peaked.any():
         return None
-    width_mhz = victims.uplink.bandwidth_mhz[:, None] - _TOUCHING_MHZ
+    width_mhz = victims.uplink.bandwidth_mhz[:, None] - TOUCHING_MHZ
     fits_up = (overlaps[0] == 0) | (width_mhz <= interferers.uplink.equivalent_mhz)
     fits_down = (overlaps[1] == 0) | (width_mhz <= interferers.downlink.equivalent_mhz)
     flags: Flags = peaked & ((victims.carrier_type != _DIGITAL)[:, None] | (fits_up & fits_down))

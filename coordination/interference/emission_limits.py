@@ -8,7 +8,7 @@ import numpy as np
 
 from coordination.antennas.beams import GroundBeam
 from coordination.antennas.envelope import Envelope
-from coordination.geometry.ellipsoid import EQUATORIAL_RADIUS_KM, Sites
+from coordination.geometry.ellipsoid import EQUATORIAL_RADIUS_KM, Sites, arrival_angle_deg
 from coordination.geometry.orbit import ORBIT_RADIUS_KM, orbit_position_km
 from coordination.interference.carriers import Leg
 from coordination.units import Floats
@@ -95,18 +95,15 @@ def flux_profile(beam: GroundBeam, rise_db: float) -> FluxProfile:
         each = np.array([_strongest(beam, place, peaks, arrival_deg) for place in satellites_km])
         return each[each[:, 1].argmax(axis=0), :, np.arange(len(arrival_deg))].T
 
-    at_peaks_deg = [_arrival_deg(sites, place) for sites in peaks for place in satellites_km[:1]]
+    at_peaks_deg = [
+        arrival_angle_deg(sites, place) for sites in peaks for place in satellites_km[:1]
+    ]
     found = rings(np.unique(np.concatenate([np.arange(91.0), *at_peaks_deg]).clip(0, 90)))
     for zoom in range(_ZOOMS):
         tightest_deg = found[0, np.argmax(found[1] - flux_limit_db(found[0], 0, rise_db))]
         closer_deg = (tightest_deg + np.linspace(-1, 1, 11) / 5**zoom).clip(0, 90)
         found = np.hstack([found, rings(closer_deg)])
     return FluxProfile(*found[:, np.unique(found[0], return_index=True)[1]])
-
-
-def _arrival_deg(sites: Sites, satellite_km: Floats) -> Floats:
-    sine = sites.height_over_horizon_km(satellite_km) / sites.range_km(satellite_km)
-    return np.degrees(np.arcsin(sine.clip(-1, 1)))
 
 
 def _compass(satellite_km: Floats) -> Floats:
@@ -125,7 +122,7 @@ def _ring_sites(satellite_km: Floats, arrival_deg: Floats, azimuth: Floats) -> S
         central = np.arccos(EQUATORIAL_RADIUS_KM / ORBIT_RADIUS_KM * np.cos(height)) - height
         x, y, z = np.outer(compass[0], np.cos(central)) + around * np.sin(central)
         sites = Sites(np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x)))
-        trial_deg = trial_deg + arrival_deg - _arrival_deg(sites, satellite_km)
+        trial_deg = trial_deg + arrival_deg - arrival_angle_deg(sites, satellite_km)
     return sites
 
 

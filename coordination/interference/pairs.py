@@ -7,7 +7,7 @@ sums its carriers, and the aggregate sums the networks. Each sum has the victim 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -123,6 +123,10 @@ def _inverse_db(ratio: Floats) -> Floats:
         level_db = np.log10(ratio)
     level_db *= -10
     return level_db
+
+
+Level = Literal["pairs", "single_entries", "aggregates"]
+"""The fields of an `Assessment` that hold entries."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ DecimalMark = Literal["", ".", ","]
 
 MAX_NUMBER_LENGTH = 100
 
-_PLAIN = str.maketrans(
+PLAIN_SIGNS = str.maketrans(
     {**dict.fromkeys("−–—‒‐‑﹣－", "-"), **dict.fromkeys("\xa0\u202f\u2009", " ")}
 )
 _NUMBER = re.compile(
@@ -37,7 +37,7 @@ _COMPASS = {"latitude": {"N": 1, "S": -1}, "longitude": {"E": 1, "W": -1}}
 
 def parse_number(text: str, spec: Spec, decimal_mark: DecimalMark = "") -> float:
     """The value of a number, integer, latitude or longitude field, in the field's unit."""
-    typed = text.translate(_PLAIN).strip()
+    typed = text.translate(PLAIN_SIGNS).strip()
     if not typed:
         raise InputError("needs a number")
     shown = f"“{text.strip()[:30]}”"
@@ -100,7 +100,7 @@ def _in_unit(value: Decimal, found: re.Match[str], spec: Spec) -> Decimal:
 
 def parse_numbers(text: str, spec: Spec) -> tuple[float, ...]:
     """A list typed with spaces or semicolons between values, or pasted from a spreadsheet."""
-    plain = text.translate(_PLAIN).strip()
+    plain = text.translate(PLAIN_SIGNS).strip()
     lines = [line for line in plain.splitlines() if line.strip()]
     if len(lines) > 1 and any(
         len(re.split(r"\s*[\t;]\s*", line.strip(" \t;"))) > 1 for line in lines

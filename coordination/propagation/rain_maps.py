@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from coordination.errors import InputError, require_range
+from coordination.geometry.ellipsoid import wrap_deg
 
 __all__ = ["RainClimate", "rain_climate"]
 
@@ -32,7 +33,7 @@ def rain_climate(*, latitude_deg: float, longitude_deg: float) -> RainClimate:
             "The rain maps are not installed. Type the rain rate and the rain height, or "
             'install the maps with: pip install "itur>=0.4" (the extra "rain-maps" of Offaxis).'
         ) from error
-    longitude_deg = (longitude_deg + 180) % 360 - 180
+    longitude_deg = float(wrap_deg(longitude_deg))
     return RainClimate(
         rain_rate_mm_per_h=float(itu837.rainfall_rate(latitude_deg, longitude_deg, 0.01).value),
         rain_height_km=float(itu839.rain_height(latitude_deg, longitude_deg).value),

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from coordination.interference.budget import pair_budget, sum_budget
 from coordination.interference.carriers import Carrier
-from coordination.interference.pairs import Assessment, Entries, assess
+from coordination.interference.pairs import Assessment, Entries, Level, assess
 from coordination.progress import Progress, part_of
 from coordination.project import Project, Rules
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
@@ -26,8 +26,6 @@ from coordination.studies.wording import (
     opposite_direction_warnings,
     rule_assumptions,
 )
-
-Level = Literal["pairs", "single_entries", "aggregates"]
 
 MAX_MATRIX_SIDE = 200
 

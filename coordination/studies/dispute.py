@@ -1,7 +1,6 @@
 """Some victim links against one carrier, one network or all networks."""
 
 from collections.abc import Collection, Sequence
-from typing import Literal
 
 import numpy as np
 
@@ -9,12 +8,11 @@ from coordination.errors import InputError
 from coordination.interference.carriers import DIRECTIONS, Carrier, Direction, LegArrays
 from coordination.interference.criteria import overlap_mhz
 from coordination.interference.encounters import MAX_PAIRS
-from coordination.interference.pairs import Assessment, Entries
+from coordination.interference.pairs import Assessment, Entries, Level
 from coordination.project import Project
 from coordination.studies.resolving import Resolver
 from coordination.units import Flags
 
-Level = Literal["pairs", "single_entries", "aggregates"]
 LinkKey = tuple[str, str]
 """The names of a network and of one of its links."""
 

@@ -10,7 +10,7 @@ from coordination.antennas.beams import GroundBeam
 from coordination.antennas.envelope import Envelope
 from coordination.errors import InputError
 from coordination.geometry import Orbit, Sites
-from coordination.geometry.ellipsoid import wrap_deg
+from coordination.geometry.ellipsoid import arrival_angle_deg, wrap_deg
 from coordination.interference.carriers import Carrier, Direction, Leg, Place
 from coordination.interference.emission import parse_emission
 from coordination.interference.held_gain import held_gains
@@ -195,8 +195,7 @@ class Resolver:
             *np.array([(s.latitude_deg, s.longitude_deg, s.height_m) for s in stations]).T
         )
         positions_km = self.orbit(network).daily_positions_km
-        sines = sites.height_over_horizon_km(positions_km) / sites.range_km(positions_km)
-        elevations_deg = np.degrees(np.arcsin(sines.clip(-1, 1)))
+        elevations_deg = arrival_angle_deg(sites, positions_km)
         for index in np.flatnonzero(elevations_deg.min(axis=0) < _LOW_ELEVATION_DEG):
             station, elevation_deg = stations[index], elevations_deg[:, index]
             if elevation_deg[0] < 0:

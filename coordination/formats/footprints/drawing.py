@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from coordination.errors import InputError
+from coordination.project.parsing import PLAIN_SIGNS
 from coordination.units import Floats
 
 MAX_FILE_BYTES = 32 * 2**20
@@ -15,9 +16,6 @@ MAX_FILE_TRACES = 20_000
 MAX_DIAGRAMS = 500
 _MOST_NOTICES = 50
 
-_PLAIN = str.maketrans(
-    {**dict.fromkeys("−–—‒‐‑﹣－", "-"), **dict.fromkeys("\xa0\u202f\u2009", " ")}
-)
 _NUMBER = re.compile(
     r"[-+]? ?(?:[0-9]{1,20}[.,]?[0-9]{0,30}|[.,][0-9]{1,30})(?:[eE][-+]?[0-9]{1,2})?"
 )
@@ -88,7 +86,7 @@ class Tally:
 
 def plain(text: str) -> str:
     """With the typographic minus signs and spaces made ordinary."""
-    return text if text.isascii() else text.translate(_PLAIN)
+    return text if text.isascii() else text.translate(PLAIN_SIGNS)
 
 
 def quoted(text: object) -> str:

@@ -11,6 +11,7 @@ from coordination.formats.lists.quantities import QUANTITIES, WAYS
 from coordination.formats.lists.records import Record, Records
 from coordination.formats.previews import carriers_table, stations_table
 from coordination.formats.reading import Reading, build, clean_name
+from coordination.formats.stock import UNUSED_HOPS
 from coordination.interference.emission import bandwidth_code, parse_emission
 from coordination.project import Link, Project
 from coordination.studies.wording import counted
@@ -30,7 +31,6 @@ _DIRECTIONS = {
 # These differ between the directions, so a row with both must say which is meant.
 _OF_ONE_DIRECTION = ("power", "eirp", "density", "gain", "loss", "contour")
 _DESIGNATOR = re.compile(r"(?<![0-9A-Z])[0-9HKMG]{4}[A-Z][0-9X][A-Z]{1,3}(?![0-9A-Z])")
-_UNUSED_HOPS = {"uplink": Link().uplink, "downlink": Link().downlink}
 
 
 def import_carriers(
@@ -80,7 +80,7 @@ class _CarrierReader:
         hops = {way: self._hops.hop(record, way, home, bandwidth_mhz) for way in ways}
         frequencies = "/".join(f"{hop.frequency_mhz:.10g}" for hop in hops.values())
         name = clean_name(record.text("name"), f"{emission} {frequencies}")
-        link = self._added(build(Link, "", **fields, **{**_UNUSED_HOPS, **hops}), name, home)
+        link = self._added(build(Link, "", **fields, **{**UNUSED_HOPS, **hops}), name, home)
         for way, hop in hops.items():
             channel = home.network.name, way, hop.beam, hop.frequency_mhz, hop.polarisation
             first = self._channels.setdefault(channel, link)

@@ -10,6 +10,7 @@ from coordination.formats.lists.records import Record
 from coordination.formats.reading import build, clean_name, rebuild
 from coordination.formats.remarks import Remarks
 from coordination.formats.stock import Names, PatternStock
+from coordination.geometry.ellipsoid import wrap_deg
 from coordination.project import Link, Network, Project, Station, StationPattern
 
 _COPIES_SEARCHED = 20
@@ -170,4 +171,4 @@ class Draft:
 
 
 def _is_at(network: Network, longitude_deg: float) -> bool:
-    return abs((network.longitude_deg - longitude_deg + 180) % 360 - 180) < _SAME_LONGITUDE_DEG
+    return abs(float(wrap_deg(network.longitude_deg - longitude_deg))) < _SAME_LONGITUDE_DEG

@@ -12,6 +12,7 @@ from coordination.formats.sns.details import Details
 from coordination.formats.sns.listing import Group, Notice
 from coordination.formats.stock import Names, PatternStock, same_everywhere
 from coordination.geometry import Orbit, Sites, look_angles
+from coordination.geometry.ellipsoid import within_180_deg
 from coordination.project import Beam, BeamPattern, Project, ServiceArea, Station, StationPattern
 from coordination.studies.item_models import station_antenna
 
@@ -177,7 +178,7 @@ class Antennas:
         return {
             "pattern": self._patterns.beams.name_of(pattern),
             "aim_latitude_deg": aim[0],
-            "aim_longitude_deg": _wrapped(aim[1]),
+            "aim_longitude_deg": within_180_deg(aim[1], 6),
             "beamwidth_deg": major_deg,
             "minor_beamwidth_deg": minor_deg,
             "orientation_deg": turn_deg,
@@ -219,7 +220,7 @@ class Antennas:
             raise InputError("the satellite is below its horizon")
         return {
             "latitude_deg": row["lat_dec"],
-            "longitude_deg": _wrapped(row["long_dec"]),
+            "longitude_deg": within_180_deg(row["long_dec"], 6),
             "height_m": row["ant_alt"] or 0.0,
         }
 
@@ -274,7 +275,3 @@ def _size(row: Row, group: Group, guesses: list[str]) -> dict[str, Any]:
     elif group.direction == "E":
         guesses.append("No station noise temperature is filed, so 150 K is taken")
     return fields
-
-
-def _wrapped(east_deg: float) -> float:
-    return east_deg if abs(east_deg) <= 180 else round((east_deg + 180) % 360 - 180, 6)

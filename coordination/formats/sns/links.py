@@ -14,7 +14,7 @@ from coordination.formats.sns.antennas import Antennas, Patterns
 from coordination.formats.sns.details import Details
 from coordination.formats.sns.listing import Group, Notice, frequency_mhz
 from coordination.formats.sns.options import SnsOptions
-from coordination.formats.stock import Names
+from coordination.formats.stock import UNUSED_HOPS, Names
 from coordination.interference.emission import parse_emission
 from coordination.project import Beam, Hop, Link, Station
 from coordination.project.fields import specs_of
@@ -22,7 +22,6 @@ from coordination.project.network import FiledLinkNoise
 
 _POLARISATIONS = {"H": "H", "V": "V", "CR": "RHCP", "CL": "LHCP"}
 _HOP = specs_of(Hop)
-_UNUSED_HOPS = {"uplink": Link().uplink, "downlink": Link().downlink}
 
 
 class Emission(NamedTuple):
@@ -260,7 +259,7 @@ class Filing:
         designator = next(iter(sides.values())).emission.designator
         frequencies = "/".join(f"{side.centre_mhz:.10g}" for side in sides.values())
         shared: dict[str, Any] = {
-            **_UNUSED_HOPS,
+            **UNUSED_HOPS,
             "path": "bent_pipe" if len(sides) == 2 else next(iter(sides)),
             "emission": designator,
             # The higher of two objectives asks for more protection.

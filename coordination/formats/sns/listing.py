@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from coordination.errors import InputError
 from coordination.formats.access import Database, Row
 from coordination.formats.reading import clean_name
+from coordination.geometry.ellipsoid import within_180_deg
 from coordination.interference.arc import Band
 from coordination.progress import Progress, part_of
 
@@ -137,8 +138,7 @@ def _notice(ntc_id: int | None, head: Row, orbit: Row) -> Notice | tuple[str, st
         return "The notice suppresses its network", name
     if ntc_id is None or longitude_deg is None or abs(longitude_deg) > 360:
         return "No usable longitude is filed", name
-    if abs(longitude_deg) > 180:
-        longitude_deg = round((longitude_deg + 180) % 360 - 180, 6)
+    longitude_deg = within_180_deg(longitude_deg, 6)
     stage = STAGES.get(head.get("ntf_rsn", "").upper(), "")
     return Notice(
         ntc_id, name, head.get("adm", ""), stage, longitude_deg, orbit, head.get("d_rcv", "")

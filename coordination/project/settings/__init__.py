@@ -8,6 +8,8 @@ from typing import ClassVar
 from coordination.errors import InputError
 from coordination.project.fields import Item
 
+SITE_CHOICES = {"worst": "Worst in the service area", "stated": "As stated"}
+
 
 class StudySettings(Item):
     """What one study saves in the project. A subclass fixes `kind` to its module's name."""

@@ -3,7 +3,7 @@
 from typing import ClassVar, Literal
 
 from coordination.project.fields import choice, reference
-from coordination.project.settings import StudySettings
+from coordination.project.settings import SITE_CHOICES, StudySettings
 
 
 class CarrierPairsSettings(StudySettings):
@@ -21,6 +21,6 @@ class CarrierPairsSettings(StudySettings):
     sites: Literal["worst", "stated"] = choice(
         "Sites",
         "worst",
-        {"worst": "Worst in the service area", "stated": "As stated"},
+        SITE_CHOICES,
         help="A station without an area stays at its stated site either way.",
     )

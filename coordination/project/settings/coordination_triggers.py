@@ -3,7 +3,7 @@
 from typing import ClassVar, Literal
 
 from coordination.project.fields import choice, reference
-from coordination.project.settings import StudySettings
+from coordination.project.settings import SITE_CHOICES, StudySettings
 
 
 class CoordinationTriggersSettings(StudySettings):
@@ -18,6 +18,4 @@ class CoordinationTriggersSettings(StudySettings):
         {"link": "The whole link", "directions": "Each direction"},
         help="Each direction suits on-board demodulation, or links treated separately.",
     )
-    sites: Literal["worst", "stated"] = choice(
-        "Sites", "worst", {"worst": "Worst in the service area", "stated": "As stated"}
-    )
+    sites: Literal["worst", "stated"] = choice("Sites", "worst", SITE_CHOICES)

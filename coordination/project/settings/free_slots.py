@@ -3,7 +3,7 @@
 from typing import ClassVar, Literal
 
 from coordination.project.fields import choice, flag, number, reference
-from coordination.project.settings import StudySettings
+from coordination.project.settings import SITE_CHOICES, StudySettings
 
 
 class FreeSlotsSettings(StudySettings):
@@ -17,9 +17,7 @@ class FreeSlotsSettings(StudySettings):
     step_deg: float = number(
         "Step", "°", 0.25, 0.05, 5, help="The ends of a slot are found to 0.001° whatever the step."
     )
-    sites: Literal["worst", "stated"] = choice(
-        "Sites", "worst", {"worst": "Worst in the service area", "stated": "As stated"}
-    )
+    sites: Literal["worst", "stated"] = choice("Sites", "worst", SITE_CHOICES)
     needs_aggregate: bool = flag(
         "Our aggregate must clear", True, help="Besides each single entry to us."
     )

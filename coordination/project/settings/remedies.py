@@ -3,7 +3,7 @@
 from typing import ClassVar, Literal
 
 from coordination.project.fields import choice, number, reference
-from coordination.project.settings import StudySettings
+from coordination.project.settings import SITE_CHOICES, StudySettings
 
 
 class RemediesSettings(StudySettings):
@@ -29,7 +29,7 @@ class RemediesSettings(StudySettings):
     sites: Literal["worst", "stated"] = choice(
         "Worst-case sites",
         "worst",
-        {"worst": "Worst in the service area", "stated": "As stated"},
+        SITE_CHOICES,
         help="As in Carrier pairs.",
     )
     risk_percent: float | None = number(

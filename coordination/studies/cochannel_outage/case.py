@@ -15,6 +15,7 @@ from coordination.cells.cochannel import (
 )
 from coordination.cells.cochannel.scenario import LARGEST_MARGIN_DB
 from coordination.errors import InputError
+from coordination.geometry.ellipsoid import wrap_deg
 from coordination.project import Project
 from coordination.project.settings.cochannel_outage import CochannelOutageSettings, InterfererRow
 from coordination.propagation.fading import FadingLaw
@@ -180,7 +181,7 @@ def _shared_path_warnings(
     near = [
         name
         for name in dict.fromkeys(entry.network for entry in down)
-        if abs((project.network(name).longitude_deg - longitude_deg + 180) % 360 - 180)
+        if abs(wrap_deg(project.network(name).longitude_deg - longitude_deg))
         <= _CLOSE_SATELLITES_DEG
     ]
     if near:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from coordination.errors import InputError
+from coordination.geometry.ellipsoid import within_180_deg
 from coordination.project import Project
 from coordination.project.editing import edited, label_at, spec_at, value_at
 from coordination.project.fields import MAX_NAME_LENGTH, Spec
@@ -67,8 +68,8 @@ def input_spec(project: Project, path: Path) -> Spec:
 
 def with_input(project: Project, path: Path, value: float) -> Project:
     spec = input_spec(project, path)
-    if spec.editor == "longitude" and abs(value) > 180:
-        value = round((value + 180) % 360 - 180, 9)
+    if spec.editor == "longitude":
+        value = within_180_deg(value, 9)
     new: Any = round(value) if spec.editor == "integer" else value
     if isinstance(position := path[-1], int):
         path = path[:-1]
