@@ -3,7 +3,12 @@
 import sys
 from typing import Any
 
-_OF_GEOMETRY = ("coordination.interference.", "coordination.studies.")
+_OF_GEOMETRY = (
+    "coordination.interference.",
+    "coordination.studies.",
+    "coordination.scene.",
+    "coordination.results.",
+)
 
 
 def cached_functions() -> set[Any]:

@@ -46,7 +46,7 @@ class Baselines:
     def _decorate(self, study: StudySettings, result: Result) -> Result:
         if (baseline := self._pinned.get((study.kind, study.name))) is None:
             return result
-        from coordination.studies.baseline import compared
+        from coordination.results.baseline import compared
 
         shown = compared(result, baseline)
         self._plain[shown] = result

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from coordination.errors import InputError
 from coordination.progress import Cancelled, Progress
 from coordination.project import Project
-from coordination.studies.result import Bars, Matrix, Plot, Result, Table, View
+from coordination.results.result import Bars, Matrix, Plot, Result, Table, View
 from gui import messages
 from gui.forms.form import StandaloneForm
 from gui.save_dialog import SaveDialog, file_stem
@@ -120,7 +120,7 @@ class Exporting:
 
     def _drawable(self, view: View | str) -> Any:
         """Call it on the worker's thread."""
-        from coordination.studies.map_layers import map_layers
+        from coordination.results.map_layers import map_layers
 
         document = self._window.document
         return map_layers(document.project, document.selection) if view is _MAP else view

@@ -12,7 +12,7 @@ from coordination.project import Network, Project
 from coordination.project.editing import label_at, value_at
 from coordination.project.fields import Model, Spec
 from coordination.project.references import Path
-from coordination.studies.result import Plot, Result
+from coordination.results.result import Plot, Result
 from gui import theme
 from gui.forms.editors import LineEditor
 from gui.forms.form import Field, Form
@@ -194,6 +194,6 @@ class Inspector(QWidget):
 
 
 def _preview(project: Project, path: Path, progress: object) -> Result | None:
-    from coordination.studies.previews import preview
+    from coordination.results.previews import preview
 
     return preview(project, path)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QMenu
 
 from coordination.project.editing import added
-from coordination.studies.result import Table
+from coordination.results.result import Table
 
 if TYPE_CHECKING:
     from gui.window import MainWindow

@@ -11,7 +11,7 @@ from coordination.project.fields import MAX_NAME_LENGTH
 from coordination.project.references import Path
 from coordination.project.settings import StudySettings, settings_type
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
-from coordination.studies.result import Table
+from coordination.results.result import Table
 from gui.messages import caption
 
 if TYPE_CHECKING:

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from coordination.project.editing import replaced
 from coordination.project.settings import StudySettings
-from coordination.studies.result import Matrix, Result, Table, View
+from coordination.results.result import Matrix, Result, Table, View
 from gui import theme
 from gui.forms.editors import Combo
 from gui.messages import bold, hint_label, plain_label, set_ink, with_units_held

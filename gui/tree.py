@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 from coordination.project import Network, Project
 from coordination.project.editing import spec_at, value_at
 from coordination.project.references import Path
-from coordination.studies.places import longitude_text
+from coordination.results.places import longitude_text
 from gui.document import Document
 from gui.messages import tooltip
 

@@ -10,7 +10,7 @@ from coordination.project import Project, load_project, save_project
 from coordination.project.fields import Model, specs_of
 from coordination.project.parsing import field_text
 from coordination.project.storage import write_atomically
-from coordination.studies.rendering import table_as_text
+from coordination.results.rendering import table_as_text
 
 if TYPE_CHECKING:
     from coordination.formats.reading import Proposal

@@ -9,8 +9,8 @@ from coordination import __version__
 from coordination.errors import InputError
 from coordination.project import Project, load_project
 from coordination.project.settings import StudySettings
+from coordination.results.rendering import result_as_json, result_as_text
 from coordination.studies import Result, run_study, study_named
-from coordination.studies.rendering import result_as_json, result_as_text
 
 
 def add_command(commands: Any) -> None:

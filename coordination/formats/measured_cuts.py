@@ -11,7 +11,7 @@ from coordination.formats.reading import Reading, build, clean_name, free_name, 
 from coordination.project import BeamPattern, GainPoint, GainTable, Project, StationPattern
 from coordination.project.fields import Model, choice, number, text
 from coordination.project.patterns import MAX_TABLE_ROWS
-from coordination.studies.result import Axis, Curve, Plot, table_of_rows
+from coordination.results.result import Axis, Curve, Plot, table_of_rows
 from coordination.units import Floats
 
 Cut = list[tuple[float, float]]

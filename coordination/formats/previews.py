@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from coordination.interference.emission import parse_emission
 from coordination.progress import Progress, no_progress
 from coordination.project import Link, Network, Station
-from coordination.studies.result import Cell, Table, table_of_rows
+from coordination.results.result import Cell, Table, table_of_rows
 
 _HOP_COLUMNS = [
     ("frequency", "MHz", ".10g", "frequency_mhz"),

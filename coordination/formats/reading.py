@@ -14,7 +14,7 @@ from coordination.project import Project
 from coordination.project.fields import MAX_NAME_LENGTH, Model, Spec, choice, specs_of
 from coordination.project.messages import first_fault
 from coordination.project.parsing import parse_field
-from coordination.studies.result import Table, View
+from coordination.results.result import Table, View
 
 Built = TypeVar("Built", bound=Model)
 

@@ -1,7 +1,7 @@
 """Gathers a large file's many guesses and skipped items into a few sentences."""
 
 from coordination.formats.reading import Reading
-from coordination.studies.result import Column, Table
+from coordination.results.result import Column, Table
 
 _NAMED_IN_A_SENTENCE = 8
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from coordination.errors import InputError
 from coordination.progress import Progress, no_progress, part_of
 from coordination.project.storage import write_atomically
-from coordination.studies.result import Cell, Column, Matrix, Result, Table, table_of_rows
+from coordination.results.result import Cell, Column, Matrix, Result, Table, table_of_rows
 
 __all__ = ["clipboard_text", "save_table", "save_workbook", "tables_of"]
 

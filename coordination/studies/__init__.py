@@ -6,7 +6,7 @@ from coordination.errors import InputError
 from coordination.progress import Progress, no_progress
 from coordination.project import Project
 from coordination.project.settings import StudySettings
-from coordination.studies.result import Result
+from coordination.results.result import Result
 
 __all__ = ["Result", "run_study"]
 

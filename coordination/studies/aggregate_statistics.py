@@ -20,8 +20,7 @@ from coordination.interference.statistics import (
 from coordination.progress import Progress, part_of
 from coordination.project import Project
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
-from coordination.studies.resolving import Resolver
-from coordination.studies.result import (
+from coordination.results.result import (
     Axis,
     Band,
     Bars,
@@ -35,8 +34,9 @@ from coordination.studies.result import (
     Table,
     View,
 )
-from coordination.studies.sampling import Sampling
-from coordination.studies.wording import at_most_some, convention_name, decibels, rule_assumptions
+from coordination.results.wording import at_most_some, convention_name, decibels, rule_assumptions
+from coordination.scene.resolving import Scene
+from coordination.scene.sampling import Sampling
 from coordination.units import Floats, to_db
 
 LOWEST_SHARE = 1e-5
@@ -56,20 +56,20 @@ class _Outcome(NamedTuple):
 
 
 def run(project: Project, settings: AggregateStatisticsSettings, progress: Progress) -> Result:
-    resolver = Resolver(project)
+    scene = Scene(project)
     roaming = settings.positions != "stated"
-    victim = resolver.victim(settings.network, settings.link, roaming=roaming)
+    victim = scene.victim(settings.network, settings.link, roaming=roaming)
     interferers, left_out, required_db = _on_the_air(
-        victim, resolver.all_carriers(roaming=roaming), project
+        victim, scene.all_carriers(roaming=roaming), project
     )
     adjusted = interferers if settings.powers == "adjusted" and roaming else []
-    resolver.check_contours([victim], interferers, [victim, *adjusted])
+    scene.check_contours([victim], interferers, [victim, *adjusted])
     criterion_db = required_db if settings.criterion_db is None else settings.criterion_db
     assumptions = [*rule_assumptions(project.rules), *_assumptions(settings)]
     outcomes = _outcomes(victim, interferers, project, settings, progress)
     if not outcomes:
         summary = f"Nothing interferes with {victim.label}: no carrier in view overlaps it."
-        return Result(summary, warnings=at_most_some(resolver.warnings), assumptions=assumptions)
+        return Result(summary, warnings=at_most_some(scene.warnings), assumptions=assumptions)
     aggregate, *entries = outcomes
     risk, distribution = settings.risk_percent / 100, aggregate.distribution
     at_risk_db, error_db = float(distribution.ci_db(risk)), float(distribution.error_db(risk))
@@ -102,7 +102,7 @@ def run(project: Project, settings: AggregateStatisticsSettings, progress: Progr
             [
                 *_alternative_warnings(victim, interferers, left_out),
                 *_warnings(victim, interferers, distribution, settings),
-                *resolver.warnings,
+                *scene.warnings,
             ]
         ),
         assumptions,

@@ -14,10 +14,9 @@ from coordination.interference.pairs import Assessment, Entries, Level, assess
 from coordination.progress import Progress, part_of
 from coordination.project import Project, Rules
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
-from coordination.studies.filings import filed_band_warnings, has_dates, victim_priority
-from coordination.studies.resolving import Resolver
-from coordination.studies.result import Column, Figure, Matrix, Result, Table
-from coordination.studies.wording import (
+from coordination.results.filings import filed_band_warnings, has_dates, victim_priority
+from coordination.results.result import Column, Figure, Matrix, Result, Table
+from coordination.results.wording import (
     at_most_some,
     budget_table,
     convention_name,
@@ -26,6 +25,7 @@ from coordination.studies.wording import (
     opposite_direction_warnings,
     rule_assumptions,
 )
+from coordination.scene.resolving import Scene
 
 MAX_MATRIX_SIDE = 200
 
@@ -70,9 +70,9 @@ class _Rows(NamedTuple):
 
 
 def run(project: Project, settings: CarrierPairsSettings, progress: Progress) -> Result:
-    resolver, rules = Resolver(project), project.rules
+    scene, rules = Scene(project), project.rules
     our_name = project.network(settings.network).name
-    carriers = resolver.all_carriers(roaming=settings.sites == "worst")
+    carriers = scene.all_carriers(roaming=settings.sites == "worst")
     if settings.scope == "all":
         assessments = [assess(carriers, carriers, rules, progress)]
     else:
@@ -93,9 +93,9 @@ def run(project: Project, settings: CarrierPairsSettings, progress: Progress) ->
     aggregate = _table("Aggregate", _Rows.of("aggregates", assessments[:1]), rules, roams)
     failing = int(np.count_nonzero(np.asarray(pairs.column("Margin")) < 0))
     for found in assessments:
-        resolver.check_contours(found.victims, found.interferers)
+        scene.check_contours(found.victims, found.interferers)
     warnings = [
-        *resolver.warnings,
+        *scene.warnings,
         *_objective_warnings(assessments),
         *_filling_warnings(assessments, rules),
         *filed_band_warnings(assessments, rules),

@@ -25,10 +25,9 @@ from coordination.project import Network, Project
 from coordination.project.protection import dates_of, priority
 from coordination.project.rules import Triggers
 from coordination.project.settings.coordination_triggers import CoordinationTriggersSettings
-from coordination.studies.filings import has_dates
-from coordination.studies.resolving import Resolver
-from coordination.studies.result import Axis, Column, Curve, Figure, Limit, Plot, Result, Table
-from coordination.studies.wording import (
+from coordination.results.filings import has_dates
+from coordination.results.result import Axis, Column, Curve, Figure, Limit, Plot, Result, Table
+from coordination.results.wording import (
     at_most_some,
     budget_table,
     by_network,
@@ -37,6 +36,7 @@ from coordination.studies.wording import (
     opposite_direction_warnings,
     rule_assumptions,
 )
+from coordination.scene.resolving import Scene
 from coordination.units import Floats
 
 BY_ARC, BY_NOISE, MAY_ASK = "Yes: inside the arc", "Yes: ΔT/T", "On request: ΔT/T outside the arc"
@@ -67,9 +67,9 @@ class _Neighbour(NamedTuple):
 
 
 def run(project: Project, settings: CoordinationTriggersSettings, progress: Progress) -> Result:
-    resolver, rules = Resolver(project), project.rules
+    scene, rules = Scene(project), project.rules
     our_network = project.network(settings.network)
-    carriers = resolver.all_carriers(roaming=settings.sites == "worst")
+    carriers = scene.all_carriers(roaming=settings.sites == "worst")
     networks = by_network(carriers)
     ours = networks.get(our_network.name, [])
     theirs = [each for each in carriers if each.network != our_network.name]
@@ -77,7 +77,7 @@ def run(project: Project, settings: CoordinationTriggersSettings, progress: Prog
     for victims, sources, start in (ours, theirs, 0.0), (theirs, ours, 0.5):
         # A victim's own paths count only through a γ that is computed.
         by_gamma = [each for each in victims if len(each.legs) == 2 and not each.filed_noise]
-        resolver.check_contours(victims, sources, by_gamma)
+        scene.check_contours(victims, sources, by_gamma)
         for found in noise_rises(victims, sources, rules, part_of(progress, start, start + 0.5)):
             each_way = max(found.uplink_percent, found.downlink_percent)
             percent = found.link_percent if settings.basis == "link" else each_way
@@ -133,9 +133,7 @@ def run(project: Project, settings: CoordinationTriggersSettings, progress: Prog
                 "ΔT/T by link", _rise_columns(every_rise), lambda row: explain(every_rise[row]), 2
             ),
         ],
-        at_most_some(
-            [*opposite_direction_warnings(carriers, our_network.name), *resolver.warnings]
-        ),
+        at_most_some([*opposite_direction_warnings(carriers, our_network.name), *scene.warnings]),
         [
             *rule_assumptions(rules),
             f"ΔT/T after Appendix 8, on {basis}, against {limit_percent:g} %. Arcs {edition}, "

@@ -7,18 +7,18 @@ from coordination.interference.emission_limits import FluxProfile, flux_limit_db
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.flux_density import FluxDensitySettings, FluxLimit
-from coordination.studies import limit_checks
-from coordination.studies.limit_checks import Check, Step
-from coordination.studies.resolving import Resolver
-from coordination.studies.result import Axis, Column, Result
-from coordination.studies.wording import at_most_some
+from coordination.results import limit_checks
+from coordination.results.limit_checks import Check, Step
+from coordination.results.result import Axis, Column, Result
+from coordination.results.wording import at_most_some
+from coordination.scene.resolving import Scene
 
 _ANGLE = "Angle of arrival"
 
 
 def run(project: Project, settings: FluxDensitySettings, progress: Progress) -> Result:
-    resolver = Resolver(project)
-    carriers = limit_checks.chosen_carriers(resolver, settings.network, settings.link)
+    scene = Scene(project)
+    carriers = limit_checks.chosen_carriers(scene, settings.network, settings.link)
     checks, unchecked = limit_checks.checks_of(
         carriers, "downlink", settings.limits, _check, progress
     )
@@ -32,7 +32,7 @@ def run(project: Project, settings: FluxDensitySettings, progress: Progress) -> 
         *_held_gain_warnings(checks),
         *limit_checks.warnings(checks, unchecked, "downlink"),
         *limit_checks.co_frequency_warnings(checks, "downlink"),
-        *resolver.warnings,
+        *scene.warnings,
     ]
     x_axis = Axis(_ANGLE, "°", limits=(0, 90))
     return Result(

@@ -12,10 +12,8 @@ from coordination.interference.pairs import assess
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.free_slots import FreeSlotsSettings
-from coordination.studies.dispute import Dispute
-from coordination.studies.places import longitude_text
-from coordination.studies.resolving import Resolver
-from coordination.studies.result import (
+from coordination.results.places import longitude_text
+from coordination.results.result import (
     Axis,
     Band,
     Column,
@@ -28,14 +26,16 @@ from coordination.studies.result import (
     RowAction,
     Table,
 )
-from coordination.studies.sweep.locating import with_input
-from coordination.studies.wording import (
+from coordination.results.wording import (
     at_most_some,
     convention_name,
     counted,
     decibels,
     rule_assumptions,
 )
+from coordination.scene.dispute import Dispute
+from coordination.scene.resolving import Scene
+from coordination.studies.sweep.locating import with_input
 from coordination.units import Floats
 
 _SERIES = ("Single entry to us", "Aggregate to us", "Single entry to neighbours")
@@ -77,7 +77,7 @@ def run(project: Project, settings: FreeSlotsSettings, progress: Progress) -> Re
     def lowest_margin_db(longitude_deg: float) -> float:
         progress(share_done)
         there = moved(longitude_deg)
-        ours = Resolver(there).carriers(there.networks[number], roaming=roaming)
+        ours = Scene(there).carriers(there.networks[number], roaming=roaming)
         to_us = assess(ours, dispute.interferers, rules)
         to_them = assess(dispute.interferers, ours, rules)
         levels = to_us.single_entries, to_us.aggregates, to_them.single_entries
@@ -95,8 +95,8 @@ def run(project: Project, settings: FreeSlotsSettings, progress: Progress) -> Re
     best_deg = [max((x for x in tried_deg if w <= x <= e), key=trials) for w, e in slots]
     by_series_db = np.array([series_db.get(x, [np.nan] * len(_SERIES)) for x in tried_deg]).T
     top_deg = max(series_db, key=trials)
-    dispute.resolver.check_contours(dispute.victims, dispute.interferers)
-    dispute.resolver.check_contours(dispute.interferers, dispute.victims)
+    dispute.scene.check_contours(dispute.victims, dispute.interferers)
+    dispute.scene.check_contours(dispute.interferers, dispute.victims)
     on_offer = [
         f"At {longitude_text(x)}: {text}"
         for x in (best_deg or [top_deg])[:_MOST_SLOTS_CHECKED]
@@ -143,7 +143,7 @@ def run(project: Project, settings: FreeSlotsSettings, progress: Progress) -> Re
                 ),
             ),
         ],
-        at_most_some([*_gap_warnings(trials, present_deg), *dispute.resolver.warnings, *on_offer]),
+        at_most_some([*_gap_warnings(trials, present_deg), *dispute.scene.warnings, *on_offer]),
         assumptions,
     )
 

@@ -15,14 +15,14 @@ from coordination.interference.encounters import MAX_PAIRS
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.frequency_plan import FrequencyPlanSettings
-from coordination.studies.resolving import Resolver
-from coordination.studies.result import Axis, Column, Curve, Figure, Plot, Result, Table
-from coordination.studies.wording import (
+from coordination.results.result import Axis, Column, Curve, Figure, Plot, Result, Table
+from coordination.results.wording import (
     at_most_some,
     by_network,
     counted,
     opposite_direction_warnings,
 )
+from coordination.scene.resolving import Scene
 
 MOST_LANES = 30
 _GAP_BETWEEN_BANDS_MHZ = 1000.0
@@ -30,7 +30,7 @@ _OURS, _OVERLAP, _THEIRS = range(3)
 
 
 def run(project: Project, settings: FrequencyPlanSettings, progress: Progress) -> Result:
-    resolver, home = Resolver(project), project.network(settings.network)
+    scene, home = Scene(project), project.network(settings.network)
     offsets_deg = {
         network.name: float(wrap_deg(network.longitude_deg - home.longitude_deg))
         for network in project.networks
@@ -38,12 +38,12 @@ def run(project: Project, settings: FrequencyPlanSettings, progress: Progress) -
     reach_deg = 180.0 if settings.within_deg is None else settings.within_deg + 1e-9
     near = [n for n in project.networks if n is not home and abs(offsets_deg[n.name]) <= reach_deg]
     near.sort(key=lambda network: abs(offsets_deg[network.name]))
-    ours, theirs = resolver.carriers(home, roaming=False), []
+    ours, theirs = scene.carriers(home, roaming=False), []
     if not ours:
         raise InputError(f"“{home.name}” has no link yet. Add one with Edit ▸ Add.")
     for done, network in enumerate(near):
         progress(done / len(near))
-        theirs += resolver.carriers(network, roaming=False)
+        theirs += scene.carriers(network, roaming=False)
     if len(ours) * len(theirs) > MAX_PAIRS:
         raise InputError(f"There are more than {MAX_PAIRS:,} pairs. Narrow Neighbours within.")
     table = _overlap_table(ours, theirs, offsets_deg)

@@ -20,10 +20,8 @@ from coordination.interference.pairs import assess
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.margin_map import MarginMapSettings
-from coordination.studies.dispute import Dispute
-from coordination.studies.filings import filed_band_warnings
-from coordination.studies.resolving import Resolver, blaming
-from coordination.studies.result import (
+from coordination.results.filings import filed_band_warnings
+from coordination.results.result import (
     Axis,
     Column,
     Curve,
@@ -34,13 +32,15 @@ from coordination.studies.result import (
     Result,
     Table,
 )
-from coordination.studies.wording import (
+from coordination.results.wording import (
     at_most_some,
     budget_table,
     convention_name,
     decibels,
     rule_assumptions,
 )
+from coordination.scene.dispute import Dispute
+from coordination.scene.resolving import Scene, blaming
 from coordination.units import Floats
 
 _FOOTPRINT_DB = 4.0
@@ -68,7 +68,7 @@ class _Grid(NamedTuple):
 
 def run(project: Project, settings: MarginMapSettings, progress: Progress) -> Result:
     rules = project.rules
-    link = Resolver(project).victim(settings.network, settings.link).name
+    link = Scene(project).victim(settings.network, settings.link).name
     source = settings.interferer, settings.interferer_link
     dispute = Dispute(project, (settings.network, link), source, roaming=True)
     if not dispute.victims:
@@ -123,7 +123,7 @@ def run(project: Project, settings: MarginMapSettings, progress: Progress) -> Re
     quantiles_db = np.quantile(
         found_db, np.array(_SHARES_PERCENT) / 100, method="inverted_cdf", weights=weights
     )
-    dispute.resolver.check_contours([victim], interferers)
+    dispute.scene.check_contours([victim], interferers)
     other = pinned.leg("uplink" if receives else "downlink")
     return Result(
         f"{_summary(dispute.label, area_name, failing_percent, lowest_db, worst)} "
@@ -145,7 +145,7 @@ def run(project: Project, settings: MarginMapSettings, progress: Progress) -> Re
                 ],
             ),
         ],
-        at_most_some([*dispute.resolver.warnings, *filed_band_warnings([whole], rules)]),
+        at_most_some([*dispute.scene.warnings, *filed_band_warnings([whole], rules)]),
         [
             *rule_assumptions(rules),
             f"“{leg.station_name}” stands at the centre of each cell of {grid.step_deg:.3g}° in "
@@ -159,7 +159,7 @@ def _area(dispute: Dispute, leg: Leg, name: str) -> tuple[Area, str]:
     network = dispute.project.network(dispute.network)
     name = name or next(each.area for each in network.stations if each.name == leg.station_name)
     if name:
-        return dispute.resolver.area(network, name), name
+        return dispute.scene.area(network, name), name
     in_view = visible_ground(leg.beam.orbit, _FOOTPRINT_ELEVATION_DEG)
     with blaming(network.name, leg.beam_name, "Footprint"):
         area = Area(leg.beam.footprint(_FOOTPRINT_DB) & in_view)

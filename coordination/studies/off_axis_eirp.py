@@ -10,11 +10,11 @@ from coordination.interference.emission_limits import OffAxisMask, off_axis_gain
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.off_axis_eirp import RULES, OffAxisEirpSettings, OffAxisLimit
-from coordination.studies import limit_checks
-from coordination.studies.limit_checks import Check, Step
-from coordination.studies.resolving import Resolver
-from coordination.studies.result import Axis, Column, Result
-from coordination.studies.wording import at_most_some, decibels
+from coordination.results import limit_checks
+from coordination.results.limit_checks import Check, Step
+from coordination.results.result import Axis, Column, Result
+from coordination.results.wording import at_most_some, decibels
+from coordination.scene.resolving import Scene
 
 _ANGLE = "Off axis"
 _SOURCES = {
@@ -27,8 +27,8 @@ _SOURCES = {
 
 
 def run(project: Project, settings: OffAxisEirpSettings, progress: Progress) -> Result:
-    resolver, rule = Resolver(project), RULES[settings.rule]
-    carriers = limit_checks.chosen_carriers(resolver, settings.network, settings.link)
+    scene, rule = Scene(project), RULES[settings.rule]
+    carriers = limit_checks.chosen_carriers(scene, settings.network, settings.link)
     sharing_db = 10 * math.log10(settings.stations_at_once)
     curves: dict[tuple[object, ...], Check] = {}
 
@@ -59,7 +59,7 @@ def run(project: Project, settings: OffAxisEirpSettings, progress: Progress) -> 
         limit_checks.plots(checks, Axis(_ANGLE, "°", log=True), "E.i.r.p. density", "dB(W/{})"),
         [limit_checks.table(checks, _ANGLE, "W", [stations], steps)],
         at_most_some(
-            [*limit_checks.warnings(checks, unchecked, "uplink"), *not_digital, *resolver.warnings]
+            [*limit_checks.warnings(checks, unchecked, "uplink"), *not_digital, *scene.warnings]
         ),
         [
             f"Limits: this study's table for {rule}. {_SOURCES[settings.rule]}",

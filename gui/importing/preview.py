@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QTextBrowser
 
 from coordination.formats.reading import Proposal
 from coordination.project.fields import Model, specs_of
-from coordination.studies.result import Plot, Table
+from coordination.results.result import Plot, Table
 from gui.messages import caption
 from gui.views.plot import PlotView
 from gui.views.table import TableView

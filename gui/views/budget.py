@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from coordination.errors import InputError
-from coordination.studies.result import Matrix, Result, Table
+from coordination.results.result import Matrix, Result, Table
 from gui.messages import bold, plain_label
 from gui.views.ordering import row_of_key
 from gui.views.table import TableView

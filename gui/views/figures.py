@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from coordination.studies.rendering import figure_text
-from coordination.studies.result import Figure
+from coordination.results.rendering import figure_text
+from coordination.results.result import Figure
 from gui.messages import unbroken
 
 GAP = "&nbsp;&nbsp;&nbsp;&nbsp; "

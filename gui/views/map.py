@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QGraphicsItem
 from coordination.project import Project
 from coordination.project.editing import label_at
 from coordination.project.references import Path
-from coordination.studies.places import latitude_text, longitude_text
+from coordination.results.places import latitude_text, longitude_text
 from gui import theme
 from gui.views.canvas import GRAB_PX, Canvas, Handle
 
 if TYPE_CHECKING:
-    from coordination.studies.map_layers import MapFeature, MapLayers
+    from coordination.results.map_layers import MapFeature, MapLayers
     from gui.window import MainWindow
 
 _SYMBOLS = {"station": ("t1", 11), "aim": ("+", 13), "satellite": ("s", 7)}
@@ -111,7 +111,7 @@ class MapView(Canvas):
         self.set_home(*_extent(layers))
 
     def _move(self, path: Path, east_deg: float, north_deg: float, run: object) -> None:
-        from coordination.studies.map_layers import moved
+        from coordination.results.map_layers import moved
 
         self._zoomed()  # The map must not slide from under the point.
         project = self._document.project
@@ -143,7 +143,7 @@ class MapView(Canvas):
 
 def _layers(project: Project, selection: Path, progress: object) -> tuple["MapLayers", Any]:
     # shapely and the outlines load on the worker's thread, and only once the map is looked at.
-    from coordination.studies.map_layers import coastlines_deg, map_layers
+    from coordination.results.map_layers import coastlines_deg, map_layers
 
     layers = map_layers(project, selection)
     return layers, coastlines_deg(layers.centre_deg)

@@ -7,8 +7,8 @@ from PySide6.QtCore import QAbstractTableModel, QRect, QSize, Qt, Signal
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from coordination.studies.rendering import cell_text
-from coordination.studies.result import Matrix
+from coordination.results.rendering import cell_text
+from coordination.results.result import Matrix
 from gui.messages import hint_label, tooltip
 from gui.views.table import ALIGNMENT, DISPLAY, FAIL_SIGN, TOOLTIP, Index, margin_data
 

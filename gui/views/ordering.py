@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from coordination.progress import Progress, no_progress
-from coordination.studies.result import Column, Table
+from coordination.results.result import Column, Table
 from coordination.units import Indices
 
 _BLOCK = 20_000  # Between blocks the GUI thread gets the interpreter.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coordination.studies.result import Axis, Plot
+from coordination.results.result import Axis, Plot
 from coordination.units import Floats
 from gui.views.canvas import Span
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QPolygonF
 from PySide6.QtWidgets import QGraphicsPolygonItem
 
-from coordination.studies.result import Axis, Bars, Curve, Limit, Marker, Plot
+from coordination.results.result import Axis, Bars, Curve, Limit, Marker, Plot
 from coordination.units import Floats
 from gui import theme
 from gui.views.canvas import GRAB_PX, Canvas, Handle

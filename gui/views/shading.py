@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF
 
-from coordination.studies.result import Axis, Plot, Raster
+from coordination.results.result import Axis, Plot, Raster
 from coordination.units import Floats
 from gui import theme
 

@@ -16,8 +16,8 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QFont, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QPushButton, QTableView
 
-from coordination.studies.rendering import cell_text, fails
-from coordination.studies.result import Column, Table
+from coordination.results.rendering import cell_text, fails
+from coordination.results.result import Column, Table
 from coordination.units import Indices
 from gui import theme
 from gui.messages import caption, tooltip

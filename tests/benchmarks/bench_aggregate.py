@@ -7,8 +7,8 @@ import numpy as np
 from coordination.antennas.side_lobes import SideLobeLaw
 from coordination.interference.deployment import Simplifications
 from coordination.interference.statistics import CiDistribution, random_factors
+from coordination.scene.resolving import Scene
 from coordination.studies import run_study
-from coordination.studies.resolving import Resolver
 from tests.benchmarks.caches import forget_everything
 from tests.benchmarks.measure import Measure, best_seconds
 from tests.interference import monte_carlo
@@ -23,8 +23,8 @@ PAPER = Simplifications(adjusted_powers=True, equal_path_losses=True, geocentric
 
 
 def quantiles_db(project, seed=0):
-    resolver = Resolver(project)
-    victim, *interferers = resolver.all_carriers()
+    scene = Scene(project)
+    victim, *interferers = scene.all_carriers()
     factors = random_factors(victim, interferers, project.rules, PAPER, seed=seed)
     return CiDistribution(factors, SideLobeLaw("gamma"), seed=seed).ci_db(SHARES)
 

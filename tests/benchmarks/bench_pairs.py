@@ -15,7 +15,7 @@ from coordination.project import (
     Station,
     StationPattern,
 )
-from coordination.studies.resolving import Resolver
+from coordination.scene.resolving import Scene
 from tests.benchmarks.caches import forget_everything
 from tests.benchmarks.measure import Measure, best_seconds
 
@@ -89,7 +89,7 @@ def run():
         vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
     pattern = station_pattern("S.580-6", peak_gain_dbi=50)
     project = crowded_arc(generator)
-    carriers = Resolver(project).all_carriers()
+    carriers = Scene(project).all_carriers()
 
     def bare():
         return 29 - 25 * np.log10(np.degrees(np.arccos(np.einsum("ij,ij->i", first, second))))

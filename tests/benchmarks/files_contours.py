@@ -6,7 +6,7 @@ from pathlib import Path
 from coordination.formats import import_file
 from coordination.formats.footprints import export_contours
 from coordination.project.contours import contour_pattern
-from coordination.studies import item_models
+from coordination.scene import item_models
 from tests.benchmarks.measure import Measure, best_seconds
 from tests.footprints.drawings import earth_points, formula_project, ground_beam, sites
 from tests.reference.tables import SHARED

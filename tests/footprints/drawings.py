@@ -7,7 +7,7 @@ import numpy as np
 from coordination.formats import import_file
 from coordination.geometry import Sites
 from coordination.project import Beam, BeamPattern, Network, Project
-from coordination.studies.resolving import Resolver
+from coordination.scene.resolving import Scene
 
 ORBIT_KM, EQUATOR_KM, POLE_KM = 42_164.17, 6378.137, 6356.752314
 
@@ -133,7 +133,7 @@ def ground_beam(project, **changes):
     of_network = {key: changes.pop(key) for key in list(changes) if key not in Beam.model_fields}
     beam = network.beams[0].changed(**changes)
     network = network.changed(beams=[beam, *network.beams[1:]], **of_network)
-    return Resolver(project.changed(networks=[network])).beam(network, beam.name)
+    return Scene(project.changed(networks=[network])).beam(network, beam.name)
 
 
 def level_db(beam, points, bound="nominal"):

@@ -14,7 +14,7 @@ from coordination.formats.footprints.features import level_in
 from coordination.formats.importing import propose
 from coordination.formats.source import Source
 from coordination.project import Hop, Link, Network, Project
-from coordination.studies.resolving import Resolver
+from coordination.scene.resolving import Scene
 from tests.footprints.drawings import (
     circle,
     cone,
@@ -264,7 +264,7 @@ def test_lost_levels_are_asked_for():
 )
 def test_service_areas(longitude_deg, rings, inside, outside):
     project = import_text(gxt(gxt_area(*rings), longitude_deg=longitude_deg)).project
-    area = Resolver(project).area(project.networks[0], "ZONE")
+    area = Scene(project).area(project.networks[0], "ZONE")
     assert area.holds(sites(inside)).all() and not area.holds(sites(outside)).any()
 
 
@@ -324,15 +324,15 @@ def survives(text):
     try:
         project = import_text(text).project
         for network in project.networks:
-            resolver, points = Resolver(project), earth_points(network.longitude_deg, 300)
+            scene, points = Scene(project), earth_points(network.longitude_deg, 300)
             for beam in network.beams:
-                found = resolver.beam(network, beam.name)
+                found = scene.beam(network, beam.name)
                 levels_db = level_db(found, points)
                 assert (levels_db <= 1e-9).all() and (levels_db >= -150.001).all()
                 assert found.footprint(3).is_valid and min(found.beamwidths_deg) > 0
                 found.beyond_contours(sites(points), "lowest")
             for area in network.areas:
-                resolver.area(network, area.name)
+                scene.area(network, area.name)
     except InputError:
         pass
 

@@ -10,7 +10,7 @@ import shapely
 from coordination.errors import InputError
 from coordination.formats import import_file
 from coordination.geometry import look_angles
-from coordination.studies.resolving import Resolver
+from coordination.scene.resolving import Scene
 from tests.footprints.drawings import earth_points, ground_beam, level_db, sites
 from tests.reference.tables import SHARED
 
@@ -112,7 +112,7 @@ def test_the_service_area_is_the_contour_of_47_dbw_and_of_minus_10_db():
     (network,) = project.networks
     assert (network.name, network.longitude_deg, network.beams) == ("CAN-BSS7 MOD", -129, ())
     assert len(network.areas[0].vertices) == 41  # The file repeats the first of its 42.
-    area = Resolver(project).area(network, "SA-SB05").shape
+    area = Scene(project).area(network, "SA-SB05").shape
     for proposal, drop_db in (kml("ciel-2-spot-5"), 8), (gxt("derived_ciel-2_open_contours"), 10):
         assert (ground_beam(proposal.project).footprint(drop_db) ^ area).area < 0.002 * area.area
 

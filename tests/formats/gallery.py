@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coordination.studies.result import Axis, Band, Bars, Curve, Limit, Marker, Matrix, Plot, Raster
+from coordination.results.result import Axis, Band, Bars, Curve, Limit, Marker, Matrix, Plot, Raster
 
 NAMES = ["=1+1", "<b>bold</b> & co", "$x$ and $\\bad{", "_under", "ΔT/T ▸ φ −3"]
 X = np.linspace(0, 10, 41)

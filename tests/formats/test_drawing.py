@@ -10,8 +10,8 @@ from coordination.errors import InputError
 from coordination.formats.drawing import fonts, save_view
 from coordination.formats.drawing.figures import figure_of, house_style, png_of, svg_of
 from coordination.project import Network, Project, Station
-from coordination.studies.map_layers import map_layers
-from coordination.studies.result import Axis, Band, Curve, Matrix, Plot
+from coordination.results.map_layers import map_layers
+from coordination.results.result import Axis, Band, Curve, Matrix, Plot
 from tests.formats import gallery
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

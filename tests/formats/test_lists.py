@@ -19,8 +19,8 @@ from coordination.formats.lists.templates import TEMPLATES, template
 from coordination.formats.source import Source
 from coordination.interference.pairs import assess
 from coordination.project import Beam, BeamPattern, Network, Project
+from coordination.scene.resolving import Scene
 from coordination.studies import run_study
-from coordination.studies.resolving import Resolver
 from tests.formats.samples import mentions, sample
 
 ROWS = [
@@ -380,7 +380,7 @@ def budgets(name):
     with pytest.raises(InputError, match="Give its longitude"):
         import_file(path)
     proposal = import_file(path, options={"longitude_deg": "20W"})
-    return proposal, Resolver(proposal.project).all_carriers()
+    return proposal, Scene(proposal.project).all_carriers()
 
 
 def thermal_cn_db(carrier, project, absent):

@@ -9,7 +9,7 @@ from coordination.formats import import_text
 from coordination.formats.importing import propose
 from coordination.formats.source import Source
 from coordination.project import Station
-from coordination.studies.item_models import station_antenna
+from coordination.scene.item_models import station_antenna
 from tests.formats.samples import mentions
 
 NSMA = """REVNUM:,NSMA WG16.99.050

@@ -27,7 +27,7 @@ from coordination.project.contours import Contour, Contours
 from coordination.project.editing import edited
 from coordination.project.fields import Item, flag, number
 from coordination.project.settings import settings_type
-from coordination.studies.result import Column, Result, Table
+from coordination.results.result import Column, Result, Table
 from tests.formats import gallery
 
 PAIRS = settings_type("carrier_pairs")(name="Carrier pairs")

@@ -14,7 +14,7 @@ from coordination.errors import InputError
 from coordination.formats import table_export
 from coordination.formats.table_export import clipboard_text, save_table, save_workbook
 from coordination.progress import Cancelled
-from coordination.studies.result import Column, Table
+from coordination.results.result import Column, Table
 
 TABLE = Table(
     "ΔT/T by link",

@@ -8,7 +8,7 @@ from coordination.errors import InputError
 from coordination.geometry import Orbit, Sites, look_angles
 from coordination.geometry.outlines import country, country_names, world_lines_deg
 from coordination.project import ServiceArea
-from coordination.studies.resolving import Resolver
+from coordination.scene.resolving import Scene
 from tests.interference.scenes import angle_deg, earth_km, network, project, satellite_km
 
 UNIT_SQUARE = np.random.default_rng(1).random((2, 40_000))
@@ -17,7 +17,7 @@ UNIT_SQUARE = np.random.default_rng(1).random((2, 40_000))
 def served(slot=0.0, down=None, **fields):
     aim = {"aim_longitude_deg": slot}
     ours = network("A", slot, down=aim | (down or {}), areas=[ServiceArea(name="area", **fields)])
-    return Resolver(project(ours)).area(ours, "area")
+    return Scene(project(ours)).area(ours, "area")
 
 
 def box_km2(south, north, width_deg):

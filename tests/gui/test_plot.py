@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 
-from coordination.studies.result import Axis, Band, Bars, Curve, Limit, Marker, Plot, Raster
+from coordination.results.result import Axis, Band, Bars, Curve, Limit, Marker, Plot, Raster
 from gui.views.plot import PlotView
 
 

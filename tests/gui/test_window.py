@@ -302,7 +302,7 @@ def test_text_left_in_a_field_never_reaches_another_item(app):
 
 def test_a_closed_project_leaves_no_geometry_behind(app):
     from coordination.interference import coupling
-    from coordination.studies.item_models import ground_beam
+    from coordination.scene.item_models import ground_beam
 
     app.open("c-band")
     assert len(coupling._cache) and ground_beam.cache_info().currsize

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QApplication
 from coordination.errors import InputError
 from coordination.project import load_project
 from coordination.project.editing import value_at
+from coordination.results.rendering import cell_text, figure_text
 from coordination.studies import run_study
-from coordination.studies.rendering import cell_text, figure_text
 from gui.forms import editors
 from gui.forms.rows import RowsEditor
 from gui.views.table import TableView

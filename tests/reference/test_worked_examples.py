@@ -9,7 +9,7 @@ from coordination.antennas import station_pattern
 from coordination.geometry import Orbit, Sites, look_angles, separation_deg
 from coordination.geometry.separation import geocentric_separation_deg
 from coordination.project import StationPattern, load_example
-from coordination.studies.linked import link_hop
+from coordination.scene.linked import link_hop
 from tests.interference import scenes
 from tests.interference.scenes import link, network, pairs, project, row, triggers
 from tests.reference.tables import SHARED

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from coordination.progress import Cancelled
+from coordination.results.result import Bars
 from coordination.studies import run_study
-from coordination.studies.result import Bars
 
 
 def assert_sound(result):

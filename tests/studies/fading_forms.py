@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from coordination.project.fields import specs_of
-from coordination.studies.rendering import result_as_json, result_as_text
+from coordination.results.rendering import result_as_json, result_as_text
 
 
 def _values(model_type, name, spec):

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from coordination.project import load_example
 from coordination.project.editing import edited
+from coordination.results.rendering import result_as_text
+from coordination.results.result import Axis, Column, Curve, Figure, Plot, Result, Table
 from coordination.studies import run_study
 from coordination.studies.baseline import compared
-from coordination.studies.rendering import result_as_text
-from coordination.studies.result import Axis, Column, Curve, Figure, Plot, Result, Table
 
 
 def of_rows(keys, values, unit="dB"):

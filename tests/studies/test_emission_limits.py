@@ -7,7 +7,7 @@ from coordination.geometry import Sites, look_angles
 from coordination.project import GainPoint, GainTable, StationPattern
 from coordination.project.editing import edited
 from coordination.project.settings.flux_density import FluxLimit
-from coordination.studies.resolving import Resolver
+from coordination.scene.resolving import Scene
 from tests.studies.negotiating import EARTH_KM, ORBIT_KM, link, network, project_of, rows_of, study
 
 UPLINK, BEAM = ("networks", 0, "links", 0, "uplink"), ("networks", 0, "beams", 0)
@@ -115,7 +115,7 @@ def test_the_tightest_place_agrees_with_a_plain_grid(north_deg, east_deg, width_
     project = edited(
         project_of(), BEAM, beamwidth_deg=width_deg, minor_beamwidth_deg=minor_deg, **aim
     )
-    beam = Resolver(project).beam(project.networks[0], "beam")
+    beam = Scene(project).beam(project.networks[0], "beam")
     reach_deg = min(15 * width_deg, 82)
     offsets_deg = np.linspace(-reach_deg, reach_deg, 501)
     sites = Sites((north_deg + offsets_deg[:, None]).clip(-90, 90), east_deg + offsets_deg)

@@ -17,8 +17,8 @@ from coordination.project.settings.interference_mask import (
     LevelRow,
 )
 from coordination.propagation.rain import RainPath
+from coordination.results.result import Plot
 from coordination.studies import run_study
-from coordination.studies.result import Plot
 from tests.masks.links import (
     DRY,
     DRY_INTERVAL,

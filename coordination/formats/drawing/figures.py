@@ -16,8 +16,8 @@ from coordination.formats.drawing.fonts import font_files
 from coordination.formats.drawing.maps import MAP_TITLE, draw_map
 from coordination.formats.drawing.matrices import draw_matrix
 from coordination.formats.drawing.plots import draw_bars, draw_plot
-from coordination.studies.map_layers import MapLayers
-from coordination.studies.result import Bars, Matrix, Plot, View
+from coordination.results.map_layers import MapLayers
+from coordination.results.result import Bars, Matrix, Plot, View
 
 Drawable = View | MapLayers
 

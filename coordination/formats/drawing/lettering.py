@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from coordination.formats.drawing.fonts import printable
-from coordination.studies.result import Axis, Limit, Marker
+from coordination.results.result import Axis, Limit, Marker
 
 WIDTH_IN = 7.1
 INK, GRID = "#222222", "#dddddd"

@@ -15,9 +15,9 @@ from coordination.formats.drawing.lettering import (
     colour,
     label_points,
 )
-from coordination.studies.map_layers import CONTOUR_DB, MapLayers, coastlines_deg
-from coordination.studies.places import latitude_text, longitude_text
-from coordination.studies.result import Marker
+from coordination.results.map_layers import CONTOUR_DB, MapLayers, coastlines_deg
+from coordination.results.places import latitude_text, longitude_text
+from coordination.results.result import Marker
 
 MAP_TITLE = "Beams, service areas and stations"
 _MAX_NAMED_STATIONS = 16

@@ -14,7 +14,7 @@ from coordination.formats.drawing.plots import (
     colours_of,
     margin_shades,
 )
-from coordination.studies.result import Axis, Matrix
+from coordination.results.result import Axis, Matrix
 
 _MAX_NUMBERED = (30, 16)
 """Rows and columns up to which each cell shows its margin."""

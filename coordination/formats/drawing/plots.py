@@ -27,7 +27,7 @@ from coordination.formats.drawing.lettering import (
     placeable,
     wrapped,
 )
-from coordination.studies.result import Axis, Band, Bars, Curve, Plot
+from coordination.results.result import Axis, Band, Bars, Curve, Plot
 from coordination.units import Floats
 
 MAX_VECTOR_POINTS = 5000

@@ -10,7 +10,7 @@ from coordination.geometry import Orbit
 from coordination.project import Beam, Network, ServiceArea, Station
 from coordination.project.contours import contour_pattern
 from coordination.project.fields import MAX_TEXT_LENGTH
-from coordination.studies.result import Cell, table_of_rows
+from coordination.results.result import Cell, table_of_rows
 
 MAX_TEST_POINTS = 1000
 

@@ -18,7 +18,7 @@ from coordination.geometry.view import ground_of_view, limb
 from coordination.project import Network, Project
 from coordination.project.contours import LOWEST_LEVEL_DB, MAX_LEVELS
 from coordination.project.storage import write_atomically
-from coordination.studies.resolving import Resolver, blaming
+from coordination.scene.resolving import Scene, blaming
 from coordination.units import Floats
 
 USUAL_DROPS_DB = (2.0, 4.0, 6.0, 10.0, 20.0, 30.0)
@@ -43,7 +43,7 @@ def export_contours(
     for drop_db in drops_db:
         require_range("A contour's drop from the peak", drop_db, 0, -LOWEST_LEVEL_DB, "dB")
     with blaming(owner.name):
-        found = Resolver(project).beam(owner, beam, steered=False)
+        found = Scene(project).beam(owner, beam, steered=False)
     last_db = np.inf if found.contour_drops_db is None else max(found.contour_drops_db, default=-1)
     regions = {
         drop_db: region

@@ -7,7 +7,7 @@ import numpy as np
 from coordination.formats.footprints.drawing import Diagram, Territory, Trace
 from coordination.geometry.ellipsoid import wrap_deg
 from coordination.geometry.outlines import world_lines_deg
-from coordination.studies.result import Axis, Curve, Plot, Table, table_of_rows
+from coordination.results.result import Axis, Curve, Plot, Table, table_of_rows
 from coordination.units import Floats
 
 _MOST_LABELLED_LEVELS = 12

@@ -9,7 +9,7 @@ from coordination.formats.lists.hop_cells import HopCells
 from coordination.formats.reading import build, clean_name, rebuild
 from coordination.formats.stock import SAME_EVERYWHERE, same_everywhere
 from coordination.project import Beam, BeamPattern, Project
-from coordination.studies.resolving import Resolver
+from coordination.scene.resolving import Scene
 
 _USUAL_GAIN_DBI = 30.0
 _USUAL_NOISE_K = 500.0
@@ -31,8 +31,8 @@ class BeamReader:
         key = home.network.name, beam.name
         if key not in self._peaks_dbi:
             network = home.network.model_copy(update={"beams": (beam,)})
-            resolver = Resolver(Project(beam_patterns=self._draft.beam_patterns.patterns))
-            self._peaks_dbi[key] = resolver.beam(network, beam.name, steered=False).peak_dbi
+            scene = Scene(Project(beam_patterns=self._draft.beam_patterns.patterns))
+            self._peaks_dbi[key] = scene.beam(network, beam.name, steered=False).peak_dbi
         return self._peaks_dbi[key]
 
     def beam(self, cells: HopCells, home: NetworkDraft) -> Beam:

@@ -14,7 +14,7 @@ from coordination.formats.reading import Reading, build, clean_name
 from coordination.formats.stock import UNUSED_HOPS
 from coordination.interference.emission import bandwidth_code, parse_emission
 from coordination.project import Link, Project
-from coordination.studies.wording import counted
+from coordination.results.wording import counted
 
 # Bands of the fixed-satellite service that are mostly used in one direction, in MHz.
 _USUAL_BANDS = {

@@ -16,7 +16,7 @@ from coordination.formats.reading import build
 from coordination.geometry import Orbit, Sites, look_angles
 from coordination.project import Beam, Hop, Station
 from coordination.propagation.free_space import free_space_loss_db
-from coordination.studies.item_models import station_antenna
+from coordination.scene.item_models import station_antenna
 from coordination.units import Floats
 
 _NOTICEABLE_DB = 0.3

@@ -27,7 +27,7 @@ from coordination.progress import part_of
 from coordination.project import Project
 from coordination.project.fields import Model, specs_of
 from coordination.project.parsing import DecimalMark
-from coordination.studies.result import Cell, Table, table_of_rows
+from coordination.results.result import Cell, Table, table_of_rows
 
 _IMPORTERS: dict[Kind, tuple[Callable[..., tuple[Project, str]], type[Model]]] = {
     "pattern": (import_pattern, PatternOptions),

@@ -13,7 +13,7 @@ from coordination.formats.stock import Names
 from coordination.project import Network, Project
 from coordination.project.editing import replaced
 from coordination.project.model import MAX_NETWORKS
-from coordination.studies.wording import counted
+from coordination.results.wording import counted
 
 _NUMBERS = {
     "longitude": "longitude_deg",

@@ -12,7 +12,7 @@ from coordination.formats.previews import stations_table
 from coordination.formats.reading import Reading, build, clean_name, rebuild
 from coordination.geometry import Orbit, Sites, look_angles
 from coordination.project import Project, Station
-from coordination.studies.wording import counted
+from coordination.results.wording import counted
 
 _FIELD_OF = {
     "latitude": "latitude_deg",

@@ -23,8 +23,8 @@ from coordination.project import Project
 from coordination.project.fields import specs_of
 from coordination.project.settings import StudySettings
 from coordination.project.storage import project_to_bytes
+from coordination.results.map_layers import map_layers
 from coordination.studies import run_study
-from coordination.studies.map_layers import map_layers
 
 _BY_HAND = (
     "Within each part of a budget, start from Power and add or subtract each term as its sign "

@@ -9,8 +9,8 @@ from coordination.errors import InputError
 from coordination.formats.report.blocks import Block, Entry, Grid, Heading, Picture, Text
 from coordination.formats.report.limits import ReportLimits
 from coordination.progress import Progress, part_of
-from coordination.studies.rendering import cell_text, fails
-from coordination.studies.result import Column, Figure, Result, Table
+from coordination.results.rendering import cell_text, fails
+from coordination.results.result import Column, Figure, Result, Table
 
 _LAST_TERMS = 12
 """A budget that is cut keeps its end, where the margin is."""

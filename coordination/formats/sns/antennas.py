@@ -14,7 +14,7 @@ from coordination.formats.stock import Names, PatternStock, same_everywhere
 from coordination.geometry import Orbit, Sites, look_angles
 from coordination.geometry.ellipsoid import within_180_deg
 from coordination.project import Beam, BeamPattern, Project, ServiceArea, Station, StationPattern
-from coordination.studies.item_models import station_antenna
+from coordination.scene.item_models import station_antenna
 
 # For rows of ant_type that have no library name.
 _BY_FILED_NAME = {

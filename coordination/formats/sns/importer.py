@@ -18,8 +18,8 @@ from coordination.interference.arc import merged
 from coordination.progress import part_of
 from coordination.project import Project
 from coordination.project.protection import dates_of, priority
-from coordination.studies.result import Table, table_of_rows
-from coordination.studies.wording import counted
+from coordination.results.result import Table, table_of_rows
+from coordination.results.wording import counted
 
 _EMISSIONS_READ_UNASKED = 20_000
 _BANDS_SHOWN = 4

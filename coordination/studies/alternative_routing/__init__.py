@@ -5,11 +5,11 @@ from coordination.cells.routing.cost import Call
 from coordination.progress import Progress, part_of
 from coordination.project import Project
 from coordination.project.settings.alternative_routing import AlternativeRoutingSettings
+from coordination.results.percent_plots import percent_text
+from coordination.results.result import Cell, Figure, Result, Table, table_of_rows
+from coordination.results.wording import counted
 from coordination.studies.alternative_routing import drawing, plots
 from coordination.studies.alternative_routing.case import Case, case_of, in_steps
-from coordination.studies.percent_plots import percent_text
-from coordination.studies.result import Cell, Figure, Result, Table, table_of_rows
-from coordination.studies.wording import counted
 
 
 def run(project: Project, settings: AlternativeRoutingSettings, progress: Progress) -> Result:

@@ -7,8 +7,8 @@ import numpy as np
 from coordination.cells.cdma.grid import cell_outline
 from coordination.cells.routing import HexagonalOverlap
 from coordination.cells.routing.overlap import inner_radius
+from coordination.results.result import Axis, Band, Curve, Marker, Plot
 from coordination.studies.alternative_routing.case import Case
-from coordination.studies.result import Axis, Band, Curve, Marker, Plot
 
 _MOST_TOLERANCE_DB = 1000.0
 

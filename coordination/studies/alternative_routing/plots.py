@@ -12,10 +12,10 @@ from coordination.cells.routing.cost import Call
 from coordination.progress import Progress
 from coordination.project.settings import StudySettings
 from coordination.propagation.fading import Nakagami
+from coordination.results.percent_plots import percent, percent_axis
+from coordination.results.result import Axis, Curve, Limit, Plot
+from coordination.results.wording import counted
 from coordination.studies.alternative_routing.case import Case, in_steps
-from coordination.studies.percent_plots import percent, percent_axis
-from coordination.studies.result import Axis, Curve, Limit, Plot
-from coordination.studies.wording import counted
 from coordination.units import Floats
 
 _FLEXIBILITY = Axis("Flexibility", limits=(0, 1))

@@ -6,10 +6,10 @@ from coordination.cells.cdma import NoRoomError
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.cdma_capacity import CdmaCapacitySettings
+from coordination.results.result import Result
+from coordination.results.wording import at_most_some
 from coordination.studies.cdma_capacity import admission, balanced, isolated, unbalanced, voice
 from coordination.studies.cdma_capacity.case import case_of
-from coordination.studies.result import Result
-from coordination.studies.wording import at_most_some
 
 _TASKS = {
     "voice": voice.run,

@@ -8,10 +8,8 @@ import numpy as np
 from coordination.cells.cdma import AdmissionControl, User, grid, room_in_one_cell
 from coordination.progress import Progress
 from coordination.project.settings.cdma_capacity import CdmaCapacitySettings
-from coordination.studies.cdma_capacity import coefficients, maps
-from coordination.studies.cdma_capacity.case import Case
-from coordination.studies.percent_plots import percent_text
-from coordination.studies.result import (
+from coordination.results.percent_plots import percent_text
+from coordination.results.result import (
     Axis,
     Bars,
     Column,
@@ -22,7 +20,9 @@ from coordination.studies.result import (
     Result,
     Table,
 )
-from coordination.studies.wording import counted
+from coordination.results.wording import counted
+from coordination.studies.cdma_capacity import coefficients, maps
+from coordination.studies.cdma_capacity.case import Case
 
 
 def run(case: Case, progress: Progress) -> Result:

@@ -11,11 +11,11 @@ from coordination.cells.cdma import BalancedLoad
 from coordination.cells.cdma.balanced import VarianceRule
 from coordination.cells.cdma.fitted import exceedance, fitted_outage
 from coordination.progress import Progress
+from coordination.results.percent_plots import percent, percent_axis, percent_text
+from coordination.results.result import Axis, Column, Curve, Figure, Limit, Plot, Result, Table
 from coordination.studies.cdma_capacity import coefficients, densities
 from coordination.studies.cdma_capacity.case import Case
 from coordination.studies.cdma_capacity.voice import I_OVER_N, interferer_levels_db
-from coordination.studies.percent_plots import percent, percent_axis, percent_text
-from coordination.studies.result import Axis, Column, Curve, Figure, Limit, Plot, Result, Table
 from coordination.units import Floats
 
 Family = dict[str, list[BalancedLoad]]

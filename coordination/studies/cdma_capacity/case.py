@@ -15,10 +15,10 @@ from coordination.errors import InputError
 from coordination.progress import Progress
 from coordination.project import Beam, Project
 from coordination.project.settings.cdma_capacity import LAW_TITLES, CdmaCapacitySettings
+from coordination.results.wording import convention_name, counted, decibels
+from coordination.scene.linked import victim_link
+from coordination.scene.resolving import Scene
 from coordination.studies.cdma_capacity.linked_beams import linked_beams
-from coordination.studies.linked import victim_link
-from coordination.studies.resolving import Resolver
-from coordination.studies.wording import convention_name, counted, decibels
 
 _FAR_VARIANCE_SHARE = 0.5
 _UNCOUNTED_SHARE = 0.02
@@ -204,7 +204,7 @@ def _link_interferer(case: Case, project: Project) -> None:
         f"{convention_name(project.rules)}."
     )
     if case.beams and case.settings.beam:
-        uplink = Resolver(project).victim(case.settings.network, case.settings.link).uplink
+        uplink = Scene(project).victim(case.settings.network, case.settings.link).uplink
         if uplink and uplink.beam_name != case.settings.beam:
             case.warnings.append(
                 f"The I/N is that of the beam “{uplink.beam_name}”, which receives {victim.label}, "

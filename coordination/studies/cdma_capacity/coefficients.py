@@ -3,9 +3,9 @@
 import numpy as np
 
 from coordination.cells.cdma import grid
+from coordination.results.percent_plots import percent
+from coordination.results.result import Cell, Column, Table, table_of_rows
 from coordination.studies.cdma_capacity.case import Case
-from coordination.studies.percent_plots import percent
-from coordination.studies.result import Cell, Column, Table, table_of_rows
 
 _LISTED_RINGS = 6
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from coordination.cells.cdma import Uplink
-from coordination.studies.result import Axis, Curve, Limit, Plot
+from coordination.results.result import Axis, Curve, Limit, Plot
 from coordination.units import Floats
 
 _BINS = 240

@@ -11,10 +11,8 @@ from coordination.cells.cdma import IsolatedCell, NoRoomError
 from coordination.cells.cdma.fitted import exceedance, steady_outage
 from coordination.cells.cdma.isolated import CellInterference
 from coordination.progress import Progress, part_of
-from coordination.studies.cdma_capacity import densities
-from coordination.studies.cdma_capacity.case import Case
-from coordination.studies.percent_plots import percent, percent_axis, percent_text
-from coordination.studies.result import (
+from coordination.results.percent_plots import percent, percent_axis, percent_text
+from coordination.results.result import (
     Axis,
     Cell,
     Curve,
@@ -24,7 +22,9 @@ from coordination.studies.result import (
     Result,
     table_of_rows,
 )
-from coordination.studies.wording import counted
+from coordination.results.wording import counted
+from coordination.studies.cdma_capacity import densities
+from coordination.studies.cdma_capacity.case import Case
 from coordination.units import Floats
 
 _MOST_POINTS = 30

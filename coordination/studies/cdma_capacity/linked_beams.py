@@ -10,8 +10,8 @@ from coordination.interference.sobol import area_sites
 from coordination.progress import Progress
 from coordination.project import Beam, Network, Project
 from coordination.project.settings.cdma_capacity import CdmaCapacitySettings
-from coordination.studies.resolving import Resolver, blaming
-from coordination.studies.wording import decibels
+from coordination.results.wording import decibels
+from coordination.scene.resolving import Scene, blaming
 from coordination.units import from_db, to_db
 
 _FOOTPRINT_DB = 3
@@ -32,12 +32,12 @@ def linked_beams(
     project: Project, settings: CdmaCapacitySettings, progress: Progress
 ) -> LinkedBeams:
     """A coupling is the mean, over the other beam's footprint, of our gain over that beam's."""
-    network, resolver = project.network(settings.network), Resolver(project)
-    ours, *others = beams = _in_the_band(resolver, network, settings)
-    our_beam, couplings_db, warnings = resolver.beam(network, ours.name), [], []
+    network, scene = project.network(settings.network), Scene(project)
+    ours, *others = beams = _in_the_band(scene, network, settings)
+    our_beam, couplings_db, warnings = scene.beam(network, ours.name), [], []
     for other in others:
         progress(0.0)
-        their_beam = resolver.beam(network, other.name)
+        their_beam = scene.beam(network, other.name)
         with blaming(network.name, other.name):
             sites = area_sites(Area(their_beam.footprint(_FOOTPRINT_DB)), 0.0, _SITES)
         ratios = from_db(our_beam.gain_dbi(sites) - their_beam.gain_dbi(sites))
@@ -55,16 +55,14 @@ def linked_beams(
             )
     if len(network.beams) > 1 and not others:
         warnings.append(f"No other beam has an uplink in the band of “{ours.name}”.")
-    return LinkedBeams(network.name, beams, couplings_db, [*warnings, *resolver.warnings])
+    return LinkedBeams(network.name, beams, couplings_db, [*warnings, *scene.warnings])
 
 
-def _in_the_band(
-    resolver: Resolver, network: Network, settings: CdmaCapacitySettings
-) -> list[Beam]:
+def _in_the_band(scene: Scene, network: Network, settings: CdmaCapacitySettings) -> list[Beam]:
     """The beam under study, then those in the band of the link, or else of all its uplinks."""
     name, link = settings.beam, None
     if not name:
-        link = resolver.victim(settings.network, settings.link, roaming=False)
+        link = scene.victim(settings.network, settings.link, roaming=False)
         if link.uplink is None:
             raise InputError(f"{link.label} has no uplink. Choose another link, or a Beam.")
         name = link.uplink.beam_name
@@ -76,7 +74,7 @@ def _in_the_band(
         return [ours, *others.values()]
 
     received: dict[str, list[Carrier]] = {}
-    for carrier in resolver.carriers(network, roaming=False):
+    for carrier in scene.carriers(network, roaming=False):
         if carrier.uplink:
             received.setdefault(carrier.uplink.beam_name, []).append(carrier)
     if name not in received:

@@ -4,9 +4,8 @@ import numpy as np
 
 from coordination.cells.cdma import SpotBeams, StationMoments, grid
 from coordination.cells.cdma.fitted import fitted_outage
-from coordination.studies.cdma_capacity.case import Case
-from coordination.studies.percent_plots import percent
-from coordination.studies.result import (
+from coordination.results.percent_plots import percent
+from coordination.results.result import (
     Axis,
     Bars,
     Column,
@@ -18,6 +17,7 @@ from coordination.studies.result import (
     View,
     table_of_rows,
 )
+from coordination.studies.cdma_capacity.case import Case
 from coordination.units import Floats, to_db
 
 _MAPPED_RINGS = 6

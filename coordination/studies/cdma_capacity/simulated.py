@@ -10,9 +10,9 @@ from cachetools import LRUCache, cached
 from coordination.cells.cdma import Simulation, Uplink, simulate
 from coordination.cells.cdma.uplink import Layout
 from coordination.progress import Progress
+from coordination.results.percent_plots import percent
+from coordination.results.result import Band, Column, Curve, Table
 from coordination.studies.cdma_capacity.case import Case
-from coordination.studies.percent_plots import percent
-from coordination.studies.result import Band, Column, Curve, Table
 from coordination.units import Floats
 
 _MOST_LOADS = 40

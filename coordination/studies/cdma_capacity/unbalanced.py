@@ -7,10 +7,8 @@ import numpy as np
 
 from coordination.cells.cdma import DataShare, grid, share_data_power
 from coordination.progress import Progress
-from coordination.studies.cdma_capacity import coefficients, maps
-from coordination.studies.cdma_capacity.case import Case
-from coordination.studies.percent_plots import percent, percent_text
-from coordination.studies.result import (
+from coordination.results.percent_plots import percent, percent_text
+from coordination.results.result import (
     Axis,
     Bars,
     Cell,
@@ -21,6 +19,8 @@ from coordination.studies.result import (
     Table,
     table_of_rows,
 )
+from coordination.studies.cdma_capacity import coefficients, maps
+from coordination.studies.cdma_capacity.case import Case
 from coordination.units import Indices
 
 _WITH_ROUNDING = 1 + 1e-6

@@ -12,11 +12,8 @@ from coordination.errors import InputError
 from coordination.progress import Progress, part_of
 from coordination.project.settings import StudySettings
 from coordination.project.settings.cdma_capacity import LAW_TITLES
-from coordination.studies.cdma_capacity import coefficients, densities, maps
-from coordination.studies.cdma_capacity.case import Case
-from coordination.studies.cdma_capacity.simulated import Simulated
-from coordination.studies.percent_plots import percent, percent_text
-from coordination.studies.result import (
+from coordination.results.percent_plots import percent, percent_text
+from coordination.results.result import (
     Axis,
     Column,
     Curve,
@@ -27,7 +24,10 @@ from coordination.studies.result import (
     Table,
     View,
 )
-from coordination.studies.wording import decibels
+from coordination.results.wording import decibels
+from coordination.studies.cdma_capacity import coefficients, densities, maps
+from coordination.studies.cdma_capacity.case import Case
+from coordination.studies.cdma_capacity.simulated import Simulated
 from coordination.units import Floats
 
 I_OVER_N = Axis("Outside I/N", "dB")

@@ -12,6 +12,8 @@ from coordination.progress import Progress, part_of
 from coordination.project import Project
 from coordination.project.settings.cochannel_outage import CochannelOutageSettings
 from coordination.propagation.fading import LogNormal
+from coordination.results.result import Axis, Curve, Figure, Limit, Marker, Plot, Result
+from coordination.results.wording import at_most_some, decibels
 from coordination.studies.cochannel_outage.case import Case, case_of
 from coordination.studies.cochannel_outage.methods import Comparison, compare, methods_table
 from coordination.studies.cochannel_outage.tables import conditional_table, interferers_table
@@ -20,8 +22,6 @@ from coordination.studies.fading.wording import (
     availability_format,
     probability_text,
 )
-from coordination.studies.result import Axis, Curve, Figure, Limit, Marker, Plot, Result
-from coordination.studies.wording import at_most_some, decibels
 from coordination.units import Floats
 
 _POINTS = 200

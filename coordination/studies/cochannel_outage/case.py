@@ -19,9 +19,9 @@ from coordination.geometry.ellipsoid import wrap_deg
 from coordination.project import Project
 from coordination.project.settings.cochannel_outage import CochannelOutageSettings, InterfererRow
 from coordination.propagation.fading import FadingLaw
-from coordination.studies.linked import Entry, VictimLink, victim_link
-from coordination.studies.resolving import Resolver
-from coordination.studies.wording import convention_name, decibels
+from coordination.results.wording import convention_name, decibels
+from coordination.scene.linked import Entry, VictimLink, victim_link
+from coordination.scene.resolving import Scene
 
 _NOTABLE_SHARE = 0.01
 _CLOSE_SATELLITES_DEG = 10.0
@@ -154,9 +154,9 @@ def _shared_path_warnings(
 ) -> list[str]:
     if not victim.entries:
         return []
-    resolver = Resolver(project)
-    carriers = {(each.network, each.name): each for each in resolver.all_carriers(roaming=False)}
-    ours = resolver.victim(settings.network, settings.link, roaming=False)
+    scene = Scene(project)
+    carriers = {(each.network, each.name): each for each in scene.all_carriers(roaming=False)}
+    ours = scene.victim(settings.network, settings.link, roaming=False)
     notable_db = victim.aggregate_ci_db - 10 * math.log10(_NOTABLE_SHARE / len(victim.entries))
     up = [entry for entry in victim.entries if entry.ci_up_db < notable_db]
     down = [entry for entry in victim.entries if entry.ci_down_db < notable_db]

@@ -8,8 +8,8 @@ from coordination.cells.cochannel import METHODS, Method, OutageCurve, Scenario
 from coordination.errors import InputError
 from coordination.progress import Progress, part_of
 from coordination.project.settings.cochannel_outage import CochannelOutageSettings
+from coordination.results.result import Cell, Table, table_of_rows
 from coordination.studies.fading.wording import LEAST_OUTAGE
-from coordination.studies.result import Cell, Table, table_of_rows
 from coordination.units import Floats
 
 

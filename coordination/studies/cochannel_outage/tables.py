@@ -8,8 +8,8 @@ from scipy import stats
 from coordination.cells.cochannel import Interferer, Scenario, outage
 from coordination.errors import InputError
 from coordination.progress import Progress
+from coordination.results.result import Column, Table
 from coordination.studies.cochannel_outage.case import Case
-from coordination.studies.result import Column, Table
 from coordination.units import from_db
 
 _MOST_RUNS = 24

@@ -7,6 +7,8 @@ from coordination.cells.coverage import Coverage, EdgeCoverage, two_beam_coverag
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.coverage import PATH_LOSS_TITLES, CoverageSettings
+from coordination.results.result import Column, Figure, Result, Table
+from coordination.results.wording import decibels
 from coordination.studies.coverage.region import Region, region_of
 from coordination.studies.coverage.views import Environment, left_off_the_axis, views
 from coordination.studies.fading.wording import (
@@ -15,8 +17,6 @@ from coordination.studies.fading.wording import (
     told_apart,
     typed_percent,
 )
-from coordination.studies.result import Column, Figure, Result, Table
-from coordination.studies.wording import decibels
 
 
 def run(project: Project, settings: CoverageSettings, progress: Progress) -> Result:

@@ -25,11 +25,11 @@ from coordination.project.settings.coverage import (
 from coordination.propagation import path_loss
 from coordination.propagation.fading import FadingLaw
 from coordination.propagation.free_space import free_space_loss_db
-from coordination.studies.item_models import beam_shape
-from coordination.studies.linked import beam_facts, edge_drop_db
-from coordination.studies.resolving import Resolver, blaming
-from coordination.studies.result import Figure
-from coordination.studies.wording import decibels
+from coordination.results.result import Figure
+from coordination.results.wording import decibels
+from coordination.scene.item_models import beam_shape
+from coordination.scene.linked import beam_facts, edge_drop_db
+from coordination.scene.resolving import Scene, blaming
 from coordination.units import Floats
 
 _AREA_SITES = 4096
@@ -107,11 +107,11 @@ def _project_beam(project: Project, settings: CoverageSettings) -> Region:
     name = f"beam {facts.name}"
     if settings.area:
         drop_db = max(edge_drop_db(project, network.name, facts.name, settings.area), 0.0)
-        region, resolver = _beam(name, drop_db, settings), Resolver(project)
-        sites = area_sites(resolver.area(network, settings.area), 0.0, _AREA_SITES)
-        laid = resolver.beam(network, facts.name)
+        region, scene = _beam(name, drop_db, settings), Scene(project)
+        sites = area_sites(scene.area(network, settings.area), 0.0, _AREA_SITES)
+        laid = scene.beam(network, facts.name)
         region.area_gains_db = laid.gain_dbi(sites, "lowest") - (facts.peak_gain_dbi - drop_db)
-        region.warnings += resolver.warnings
+        region.warnings += scene.warnings
         if laid.beyond_contours(sites, "lowest").any():
             region.warnings.append(
                 f"Part of “{settings.area}” lies beyond the last contour of {name}. The gain "

@@ -13,10 +13,10 @@ from coordination.errors import InputError
 from coordination.project.settings.coverage import CoverageSettings
 from coordination.project.settings.fading import FadingSettings
 from coordination.propagation.fading import FadingLaw
+from coordination.results.result import Axis, Curve, Limit, Plot
 from coordination.studies.coverage.region import Level, Region
 from coordination.studies.fading.views import Overlay, Trace
 from coordination.studies.fading.wording import outage_of, typed_percent
-from coordination.studies.result import Axis, Curve, Limit, Plot
 from coordination.units import Floats
 
 _POINTS = 160

@@ -9,6 +9,8 @@ from coordination.project import Project
 from coordination.project.fading_law import FadingLawSettings
 from coordination.project.settings.fading import FadingSettings
 from coordination.propagation.fading import FadingLaw, matched_law
+from coordination.results.result import Column, Figure, Plot, Result, Table, table_of_rows
+from coordination.results.wording import decibels
 from coordination.studies.fading.measured import (
     Measurement,
     fit_warnings,
@@ -24,8 +26,6 @@ from coordination.studies.fading.wording import (
     told_apart,
     typed_percent,
 )
-from coordination.studies.result import Column, Figure, Plot, Result, Table, table_of_rows
-from coordination.studies.wording import decibels
 from coordination.units import to_db
 
 _REFERENCES = {

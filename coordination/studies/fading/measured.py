@@ -10,8 +10,8 @@ from cachetools import LRUCache, cached
 from coordination.progress import Progress
 from coordination.project.settings.fading import FadingSettings
 from coordination.propagation.fading import FadingLaw, Fit, Loo, fit_laws
-from coordination.studies.resolving import blaming
-from coordination.studies.result import Cell, Table, table_of_rows
+from coordination.results.result import Cell, Table, table_of_rows
+from coordination.scene.resolving import blaming
 from coordination.units import Floats, from_db, to_db
 
 _FEWEST_FADES = 10

@@ -9,8 +9,8 @@ import numpy as np
 
 from coordination.project.settings.fading import FadingSettings
 from coordination.propagation.fading import FadingLaw, Variable
+from coordination.results.result import Axis, Curve, Limit, Marker, Plot
 from coordination.studies.fading.wording import outage_of, typed_percent
-from coordination.studies.result import Axis, Curve, Limit, Marker, Plot
 from coordination.units import NEPERS_PER_DB, Floats, from_db
 
 _POINTS = 200

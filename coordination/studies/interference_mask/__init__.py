@@ -9,12 +9,12 @@ from coordination.masks import Check
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.interference_mask import InterferenceMaskSettings
+from coordination.results.result import Figure, Result
+from coordination.results.wording import counted
 from coordination.studies.interference_mask.link import Notes, victim_of
 from coordination.studies.interference_mask.solution import Solution, solve
 from coordination.studies.interference_mask.tables import tables
 from coordination.studies.interference_mask.views import views
-from coordination.studies.result import Figure, Result
-from coordination.studies.wording import counted
 
 
 def run(project: Project, settings: InterferenceMaskSettings, progress: Progress) -> Result:

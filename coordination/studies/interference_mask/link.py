@@ -21,10 +21,10 @@ from coordination.project import Project
 from coordination.project.settings.interference_mask import InterferenceMaskSettings
 from coordination.propagation.rain import MOST_TIME_PERCENT, RainPath
 from coordination.propagation.rain_maps import rain_climate
-from coordination.studies.linked import HopFacts, link_hop
-from coordination.studies.resolving import Resolver
-from coordination.studies.result import Figure
-from coordination.studies.wording import at_most_some
+from coordination.results.result import Figure
+from coordination.results.wording import at_most_some
+from coordination.scene.linked import HopFacts, link_hop
+from coordination.scene.resolving import Scene
 from coordination.units import to_db
 
 # Horizontal fades most, so it stands in where the link does not say.
@@ -93,12 +93,12 @@ def _clear_sky_db(project: Project, settings: InterferenceMaskSettings, notes: N
     name = "Eb/N0" if settings.objective_levels == "ebn0" else "C/N"
     value_db = settings.clear_sky_db
     if settings.link_from == "project":
-        resolver = Resolver(project)
-        link = resolver.victim(settings.network, settings.link)
-        others = resolver.all_carriers() if settings.neighbours_as_noise else []
-        resolver.check_contours([link], others)
+        scene = Scene(project)
+        link = scene.victim(settings.network, settings.link)
+        others = scene.all_carriers() if settings.neighbours_as_noise else []
+        scene.check_contours([link], others)
         value_db = float(assess([link], others, project.rules).lowest_cni_db[0])
-        notes.warnings.extend(at_most_some(resolver.warnings))
+        notes.warnings.extend(at_most_some(scene.warnings))
         counted = "thermal noise and the link's own C/I, but no other network"
         if settings.neighbours_as_noise:
             counted = (
@@ -159,7 +159,7 @@ def _fade(project: Project, settings: InterferenceMaskSettings, notes: Notes) ->
 
 
 def _hop(project: Project, settings: InterferenceMaskSettings, notes: Notes) -> HopFacts:
-    link = Resolver(project).victim(settings.network, settings.link, roaming=False)
+    link = Scene(project).victim(settings.network, settings.link, roaming=False)
     if link.leg(settings.rain_on) is None:
         raise InputError(f"{link.label} has no {settings.rain_on}. Change Rain on.")
     hop = link_hop(project, settings.network, settings.link, settings.rain_on)

@@ -7,8 +7,8 @@ from coordination.masks.balanced import rounded_down
 from coordination.masks.check import TIGHT_FROM
 from coordination.masks.compare import objective_terms
 from coordination.project.settings.interference_mask import InterferenceMaskSettings
+from coordination.results.result import Column, Table, table_of_rows
 from coordination.studies.interference_mask.solution import Solution
-from coordination.studies.result import Column, Table, table_of_rows
 from coordination.units import Floats, from_db, to_db
 
 _SERIES_STEP_DB = 1.0

@@ -15,8 +15,8 @@ from coordination.project.settings.interference_mask import (
     InterferenceMaskSettings,
     LevelRow,
 )
+from coordination.results.result import Axis, Band, Bars, Curve, Limit, Marker, Plot, View
 from coordination.studies.interference_mask.solution import Solution
-from coordination.studies.result import Axis, Band, Bars, Curve, Limit, Marker, Plot, View
 from coordination.units import Floats, from_db, to_db
 
 _MOST_CORNERS = 600

@@ -7,15 +7,15 @@ from coordination.interference.pairs import assess
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.remedies import RemediesSettings
-from coordination.studies.dispute import Dispute
-from coordination.studies.filings import filed_band_warnings
+from coordination.results.filings import filed_band_warnings
+from coordination.results.result import Result
+from coordination.results.wording import at_most_some, convention_name, decibels, rule_assumptions
+from coordination.scene.dispute import Dispute
 from coordination.studies.remedies import cautions, plotting, presenting
 from coordination.studies.remedies.levers import levers_of
 from coordination.studies.remedies.risk import AtRisk, statistics_named
 from coordination.studies.remedies.solving import Basis, Solver
 from coordination.studies.remedies.standing import Survey
-from coordination.studies.result import Result
-from coordination.studies.wording import at_most_some, convention_name, decibels, rule_assumptions
 
 _CRITERIA = {
     "pairs": "the single-entry C/I, for one carrier",
@@ -41,8 +41,8 @@ def run(project: Project, settings: RemediesSettings, progress: Progress) -> Res
         "A satellite that moves keeps its beams on their aim points and its stations where they "
         "are. Separations are between nominal longitudes.",
     ]
-    dispute.resolver.check_contours(dispute.victims, dispute.interferers)
-    warnings = dispute.resolver.warnings
+    dispute.scene.check_contours(dispute.victims, dispute.interferers)
+    warnings = dispute.scene.warnings
     found = assess(dispute.victims, dispute.interferers, project.rules) if dispute.victims else None
     if found is None or math.isinf(dispute.lowest_margin_db(found)):
         summary = f"{dispute.label} needs no remedy: no carrier in view overlaps the victim."

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from coordination.interference.carriers import Carrier
 from coordination.interference.pairs import Assessment
-from coordination.studies.dispute import Dispute
+from coordination.results.wording import counted, decibels
+from coordination.scene.dispute import Dispute
 from coordination.studies.remedies.solving import Basis, Solution
 from coordination.studies.remedies.standing import ZERO_WITHIN_DB, Standing, harmed_pairs
-from coordination.studies.wording import counted, decibels
 
 
 def warnings(

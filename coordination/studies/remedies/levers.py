@@ -13,10 +13,10 @@ from coordination.interference.carriers import DIRECTIONS, Carrier, Direction
 from coordination.project import Network, Project, Station
 from coordination.project.editing import edited
 from coordination.project.references import Path
-from coordination.studies.dispute import Dispute, overlapping
-from coordination.studies.item_models import station_antenna
-from coordination.studies.places import longitude_text
-from coordination.studies.wording import counted
+from coordination.results.places import longitude_text
+from coordination.results.wording import counted
+from coordination.scene.dispute import Dispute, overlapping
+from coordination.scene.item_models import station_antenna
 from coordination.units import LIGHT_SPEED_M_PER_S
 
 Edits = list[tuple[Path, float]]

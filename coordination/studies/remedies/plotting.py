@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from coordination.studies.remedies.levers import (
-    Family,
-)
-from coordination.studies.remedies.solving import Basis, Solution
-from coordination.studies.result import (
+from coordination.results.result import (
     Axis,
     Curve,
     Limit,
     Marker,
     Plot,
 )
+from coordination.studies.remedies.levers import (
+    Family,
+)
+from coordination.studies.remedies.solving import Basis, Solution
 
 _PLOTS: dict[Family, tuple[str, Axis]] = {
     "power": ("Power", Axis("Change of the interferer's power", "dB")),

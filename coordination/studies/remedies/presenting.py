@@ -6,7 +6,17 @@ from functools import partial
 
 from coordination.interference.pairs import Assessment
 from coordination.project.editing import label_at, spec_at, value_at
-from coordination.studies.dispute import Dispute
+from coordination.results.rendering import cell_text
+from coordination.results.result import (
+    Cell,
+    Column,
+    Figure,
+    RowAction,
+    Table,
+    table_of_rows,
+)
+from coordination.results.wording import decibels
+from coordination.scene.dispute import Dispute
 from coordination.studies.remedies.levers import (
     DENSITY_UNIT,
     DOWNLINK_DENSITY,
@@ -17,16 +27,6 @@ from coordination.studies.remedies.levers import (
 )
 from coordination.studies.remedies.solving import Basis, Solution
 from coordination.studies.remedies.standing import ZERO_WITHIN_DB, Standing, harmed_pairs
-from coordination.studies.rendering import cell_text
-from coordination.studies.result import (
-    Cell,
-    Column,
-    Figure,
-    RowAction,
-    Table,
-    table_of_rows,
-)
-from coordination.studies.wording import decibels
 
 _MOST_PAIRS_EXPLAINED = 200
 _HEADLINES = {

@@ -11,9 +11,9 @@ from coordination.interference.deployment import at_worst_sites
 from coordination.interference.pairs import assess, assess_at_worst_sites
 from coordination.project import Project
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
+from coordination.scene.dispute import Dispute, overlapping
+from coordination.scene.sampling import Sampling
 from coordination.studies import study_named
-from coordination.studies.dispute import Dispute, overlapping
-from coordination.studies.sampling import Sampling
 
 MAX_VICTIMS = 20
 

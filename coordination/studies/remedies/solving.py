@@ -7,7 +7,7 @@ from typing import NamedTuple
 from coordination.interference.clearing import CLOSE_ENOUGH_DB, Trials, first_crossing
 from coordination.interference.pairs import assess
 from coordination.project import Project
-from coordination.studies.dispute import Dispute
+from coordination.scene.dispute import Dispute
 from coordination.studies.remedies.levers import Lever
 from coordination.studies.remedies.risk import AtRisk
 from coordination.studies.remedies.standing import Standing, Survey

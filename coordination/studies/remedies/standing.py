@@ -8,8 +8,8 @@ import numpy as np
 from coordination.interference.carriers import Carrier
 from coordination.interference.pairs import assess
 from coordination.project import Project
-from coordination.studies.dispute import Dispute, carriers_of, key_of
-from coordination.studies.resolving import Resolver
+from coordination.scene.dispute import Dispute, carriers_of, key_of
+from coordination.scene.resolving import Scene
 
 ZERO_WITHIN_DB = 0.05
 MAX_CHECKED_PAIRS = 100_000
@@ -48,9 +48,7 @@ class Survey:
 
     def standing(self, project: Project) -> Standing:
         dispute = self._dispute
-        links = carriers_of(
-            Resolver(project), list(map(key_of, self.links)), roaming=dispute.roaming
-        )
+        links = carriers_of(Scene(project), list(map(key_of, self.links)), roaming=dispute.roaming)
         meetings: list[tuple[Sequence[Carrier], Sequence[Carrier]]]
         if self.is_whole:
             meetings = [(links, [*links, *self._bystanders]), (self._bystanders, links)]

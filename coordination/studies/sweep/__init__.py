@@ -16,9 +16,8 @@ from coordination.project.fields import Spec
 from coordination.project.inputs import OUR_LONGITUDE
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
 from coordination.project.settings.sweep import SweepSettings
-from coordination.studies import run_study, study_named
-from coordination.studies.rendering import cell_text
-from coordination.studies.result import (
+from coordination.results.rendering import cell_text
+from coordination.results.result import (
     Axis,
     Column,
     Curve,
@@ -29,8 +28,9 @@ from coordination.studies.result import (
     RowAction,
     Table,
 )
+from coordination.results.wording import at_most_some, counted
+from coordination.studies import run_study, study_named
 from coordination.studies.sweep.locating import input_path, input_spec, with_input
-from coordination.studies.wording import at_most_some, counted
 from coordination.units import Floats
 
 _MOST_CROSSINGS = 4

@@ -7,7 +7,7 @@ from coordination.interference.budget import Term
 from coordination.interference.carriers import Carrier
 from coordination.project import Rules
 from coordination.project.rules import CONVENTIONS
-from coordination.studies.result import Table, table_of_rows
+from coordination.results.result import Table, table_of_rows
 
 MAX_WARNINGS = 30
 

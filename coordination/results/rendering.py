@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from coordination.studies.result import Column, Figure, Result, Table
+from coordination.results.result import Column, Figure, Result, Table
 
 MAX_TEXT_ROWS = 200
 NOT_APPLICABLE = "–"

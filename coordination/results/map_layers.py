@@ -16,7 +16,7 @@ from coordination.geometry.shapes import outline_deg, visible_ground
 from coordination.project import Project
 from coordination.project.editing import edited, value_at
 from coordination.project.references import Path
-from coordination.studies.resolving import Resolver
+from coordination.scene.resolving import Scene
 from coordination.units import Floats
 
 CONTOUR_DB = 3.0
@@ -60,12 +60,12 @@ def map_layers(project: Project, selected: Path = ()) -> MapLayers:
     notes = []
     if len(shown) < len(project.networks):
         notes.append(f"Of {len(project.networks):,} networks, the nearest {len(shown)} are drawn.")
-    resolver = Resolver(project)
+    scene = Scene(project)
     horizon = outline_deg(visible_ground(Orbit(float(longitudes_deg[focus])), 0.0))
     name = project.networks[focus].name
     features = [MapFeature("horizon", f"Horizon of {name}", ("networks", focus), *horizon)]
     for number in shown:
-        features += _features(resolver, number, selected, notes)
+        features += _features(scene, number, selected, notes)
     centred = [
         MapFeature(f.kind, f.label, f.path, *_centred(f.longitude_deg, f.latitude_deg, centre_deg))
         for f in features
@@ -73,10 +73,8 @@ def map_layers(project: Project, selected: Path = ()) -> MapLayers:
     return MapLayers(centre_deg, {n: project.networks[n].name for n in shown}, centred, notes)
 
 
-def _features(
-    resolver: Resolver, number: int, selected: Path, notes: list[str]
-) -> Iterator[MapFeature]:
-    network, home = resolver.project.networks[number], ("networks", number)
+def _features(scene: Scene, number: int, selected: Path, notes: list[str]) -> Iterator[MapFeature]:
+    network, home = scene.project.networks[number], ("networks", number)
 
     def point(kind: Kind, label: str, path: Path, east: float, north: float) -> MapFeature:
         return MapFeature(kind, label, path, np.array([east]), np.array([north]))
@@ -94,11 +92,11 @@ def _features(
                 if collection == "stations":
                     yield point("station", label, path, part.longitude_deg, part.latitude_deg)
                 elif collection == "areas":
-                    outline = outline_deg(resolver.area(network, part.name).shape)
+                    outline = outline_deg(scene.area(network, part.name).shape)
                     yield MapFeature("area", label, path, *outline)
                 else:
                     yield point("aim", label, path, part.aim_longitude_deg, part.aim_latitude_deg)
-                    beam = resolver.beam(network, part.name, steered=False)
+                    beam = scene.beam(network, part.name, steered=False)
                     drawn_db = beam.contour_drops_db or (CONTOUR_DB, *MORE_CONTOURS_DB)
                     main_db = min(CONTOUR_DB, max(drawn_db))
                     for drop_db in dict.fromkeys(

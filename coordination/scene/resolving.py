@@ -24,7 +24,7 @@ from coordination.project import (
 )
 from coordination.project.contours import Contours
 from coordination.project.fields import Item
-from coordination.studies.item_models import ground_beam, served_area, station_antenna, whole_area
+from coordination.scene.item_models import ground_beam, served_area, station_antenna, whole_area
 
 if TYPE_CHECKING:
     from coordination.geometry.area import Area
@@ -65,7 +65,7 @@ def _held_warning(network: str, beam: str, is_wanted: bool, stations: list[str])
     )
 
 
-class Resolver:
+class Scene:
     """Resolves the items of one project, and gathers what the user should be warned of."""
 
     def __init__(self, project: Project) -> None:

@@ -10,7 +10,7 @@ from coordination.geometry import Sites, look_angles
 from coordination.interference.carriers import Direction, site_at
 from coordination.interference.pairs import assess, assess_at_worst_sites
 from coordination.project import Network, Project
-from coordination.studies.resolving import Resolver, blaming
+from coordination.scene.resolving import Scene, blaming
 from coordination.units import to_db
 
 
@@ -59,8 +59,8 @@ class BeamFacts(NamedTuple):
 
 
 def victim_link(project: Project, network: str = "", link: str = "") -> VictimLink:
-    resolver = Resolver(project)
-    victim, others = resolver.victim(network, link), resolver.all_carriers()
+    scene = Scene(project)
+    victim, others = scene.victim(network, link), scene.all_carriers()
     found = assess_at_worst_sites(victim, others, project.rules)
     pairs, total = found.pairs, found.aggregates
     columns = pairs.ci_db, pairs.ci_up_db, pairs.ci_down_db, pairs.required_db, pairs.margin_db
@@ -70,7 +70,7 @@ def victim_link(project: Project, network: str = "", link: str = "") -> VictimLi
             source = others[pairs.source[row]]
             entries.append(Entry(source.network, source.name, *(float(c[row]) for c in columns)))
     case = total.case[0]
-    resolver.check_contours([victim], others)
+    scene.check_contours([victim], others)
     return VictimLink(
         victim.label,
         float(total.cn_db[0]),
@@ -80,13 +80,13 @@ def victim_link(project: Project, network: str = "", link: str = "") -> VictimLi
         float(total.ci_db[0]),
         float(total.cn_db[0] - total.ci_db[0]),
         entries,
-        resolver.warnings,
+        scene.warnings,
     )
 
 
 def link_hop(project: Project, network: str, link: str, direction: Direction) -> HopFacts:
     """One direction of a link, with its station at the stated site."""
-    victim = Resolver(project).victim(network, link, roaming=False)
+    victim = Scene(project).victim(network, link, roaming=False)
     if (leg := victim.leg(direction)) is None:
         raise InputError(f"{victim.label} has no {direction}.")
     alone = (
@@ -111,16 +111,16 @@ def _beam_name(network: Network, beam: str) -> str:
 def beam_facts(project: Project, network: str = "", beam: str = "") -> BeamFacts:
     owner = project.network(network)
     name = _beam_name(owner, beam)
-    found = Resolver(project).beam(owner, name)
+    found = Scene(project).beam(owner, name)
     return BeamFacts(name, *found.beamwidths_deg, found.peak_dbi)
 
 
 def edge_drop_db(project: Project, network: str, beam: str, area: str) -> float:
     """The beam's peak gain less its lowest gain in a service area."""
-    owner, resolver = project.network(network), Resolver(project)
-    found = resolver.beam(owner, _beam_name(owner, beam))
+    owner, scene = project.network(network), Scene(project)
+    found = scene.beam(owner, _beam_name(owner, beam))
     with blaming(owner.name):
-        longitude_deg, latitude_deg = resolver.area(owner, area).covering_points_deg.T
+        longitude_deg, latitude_deg = scene.area(owner, area).covering_points_deg.T
     return found.peak_dbi - float(
         found.gain_dbi(Sites(latitude_deg, longitude_deg), "lowest").min()
     )

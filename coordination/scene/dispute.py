@@ -10,7 +10,7 @@ from coordination.interference.criteria import overlap_mhz
 from coordination.interference.encounters import MAX_PAIRS
 from coordination.interference.pairs import Assessment, Entries, Level
 from coordination.project import Project
-from coordination.studies.resolving import Resolver
+from coordination.scene.resolving import Scene
 from coordination.units import Flags
 
 LinkKey = tuple[str, str]
@@ -30,16 +30,16 @@ def overlapping(
     return overlap_mhz(LegArrays(victims, direction), LegArrays(interferers, direction)) > 0
 
 
-def carriers_of(resolver: Resolver, keys: Collection[LinkKey], *, roaming: bool) -> list[Carrier]:
+def carriers_of(scene: Scene, keys: Collection[LinkKey], *, roaming: bool) -> list[Carrier]:
     """Resolves these links and no others."""
     wanted = set(keys)
     names = {network for network, _ in wanted}
     carriers = []
-    for network in resolver.project.networks:
+    for network in scene.project.networks:
         if network.name in names:
             links = tuple(link for link in network.links if (network.name, link.name) in wanted)
             part = network.model_copy(update={"links": links})
-            carriers += resolver.carriers(part, roaming=roaming)
+            carriers += scene.carriers(part, roaming=roaming)
     return carriers
 
 
@@ -60,8 +60,8 @@ class Dispute:
             raise InputError(f"“{self.network}” is both victim and interferer. Choose another.")
         link = interferer[1] if self.interferer else ""
         self.level: Level = "pairs" if link else "single_entries" if interferer[0] else "aggregates"
-        self.resolver = Resolver(project)
-        self.everyone = self.resolver.all_carriers(roaming=roaming)
+        self.scene = Scene(project)
+        self.everyone = self.scene.all_carriers(roaming=roaming)
         victims = self._chosen(self.network, victim[1])
         others = [each for each in self.everyone if each.network != self.network]
         interferers = self._chosen(self.interferer, link) if self.interferer else others
@@ -81,21 +81,21 @@ class Dispute:
 
     def sides(self, project: Project, *, roaming: bool) -> tuple[list[Carrier], list[Carrier]]:
         """The victims and the interferers as they are in an edited project."""
-        return self._sides(Resolver(project), roaming)
+        return self._sides(Scene(project), roaming)
 
     def new_warnings(self, project: Project, *, both_ways: bool = False) -> list[str]:
         """What an edit adds, such as contours that were drawn for the old longitude."""
-        resolver = Resolver(project)
-        victims, interferers = self._sides(resolver, self.roaming)
-        resolver.check_contours(victims, interferers)
+        scene = Scene(project)
+        victims, interferers = self._sides(scene, self.roaming)
+        scene.check_contours(victims, interferers)
         if both_ways:
-            resolver.check_contours(interferers, victims)
-        known = set(self.resolver.warnings)
-        return [each for each in resolver.warnings if each not in known]
+            scene.check_contours(interferers, victims)
+        known = set(self.scene.warnings)
+        return [each for each in scene.warnings if each not in known]
 
-    def _sides(self, resolver: Resolver, roaming: bool) -> tuple[list[Carrier], list[Carrier]]:
+    def _sides(self, scene: Scene, roaming: bool) -> tuple[list[Carrier], list[Carrier]]:
         keys = [*map(key_of, self.victims), *map(key_of, self.interferers)]
-        both = carriers_of(resolver, keys, roaming=roaming)
+        both = carriers_of(scene, keys, roaming=roaming)
         ours = [each for each in both if each.network == self.network]
         return ours, [each for each in both if each.network != self.network]
 

@@ -18,9 +18,9 @@ from coordination.project import (
 )
 from coordination.project.editing import value_at
 from coordination.project.references import Path
-from coordination.studies.item_models import beam_shape, station_antenna
-from coordination.studies.resolving import Resolver
-from coordination.studies.result import Axis, Curve, Figure, Plot, Result
+from coordination.results.result import Axis, Curve, Figure, Plot, Result
+from coordination.scene.item_models import beam_shape, station_antenna
+from coordination.scene.resolving import Scene
 
 _SAMPLE_FREQUENCY_MHZ = 11_950.0
 _MOST_CURVES = 3
@@ -44,19 +44,19 @@ def preview(project: Project, path: Path) -> Result | None:
         return Result(f"For {beam.name}, {beam.beamwidth_deg:g}° wide.", views=[_cuts(item, beam)])
     if len(path) != 4:
         return None
-    resolver, network = Resolver(project), value_at(project, path[:2])
+    scene, network = Scene(project), value_at(project, path[:2])
     if isinstance(item, Station):
-        return _station(resolver, network, item)
+        return _station(scene, network, item)
     if isinstance(item, Beam):
-        found = resolver.beam(network, item.name, steered=False)
+        found = scene.beam(network, item.name, steered=False)
         patterns = () if item.contours else project.beam_patterns
         cuts = [_cuts(each, item) for each in patterns if each.name == item.pattern]
         return Result("", [Figure("Peak gain", found.peak_dbi, "dBi")], cuts)
     if isinstance(item, ServiceArea):
         return Result(
-            "", [Figure("Served", resolver.area(network, item.name).area_km2, "km²", ",.0f")]
+            "", [Figure("Served", scene.area(network, item.name).area_km2, "km²", ",.0f")]
         )
-    return _link(resolver, network, item)
+    return _link(scene, network, item)
 
 
 def _frequencies_mhz(network: Network, station: Station) -> list[float]:
@@ -101,11 +101,11 @@ def _station_pattern(project: Project, pattern: StationPattern) -> Result:
     return Result("" if sizes else "No station uses it yet.", views=[_envelope_plot(antennas)])
 
 
-def _station(resolver: Resolver, network: Network, station: Station) -> Result:
+def _station(scene: Scene, network: Network, station: Station) -> Result:
     site = Sites(station.latitude_deg, station.longitude_deg, station.height_m)
-    look = look_angles(site, resolver.orbit(network))
+    look = look_angles(site, scene.orbit(network))
     antennas = {
-        _size_text(station, frequency_mhz): resolver.antenna(network, station, frequency_mhz)
+        _size_text(station, frequency_mhz): scene.antenna(network, station, frequency_mhz)
         for frequency_mhz in _frequencies_mhz(network, station)
     }
     figures = [
@@ -127,13 +127,13 @@ def _cuts(pattern: BeamPattern, beam: Beam) -> Plot:
     return Plot("Pattern", Axis("Off axis", "°"), _GAIN_AXIS, curves)
 
 
-def _link(resolver: Resolver, network: Network, link: Link) -> Result:
-    carrier = resolver.carriers(network.model_copy(update={"links": (link,)}), roaming=False)[0]
+def _link(scene: Scene, network: Network, link: Link) -> Result:
+    carrier = scene.carriers(network.model_copy(update={"links": (link,)}), roaming=False)[0]
     figures = [Figure("Bandwidth", carrier.bandwidth_mhz, "MHz", "g")]
     if up := carrier.uplink:
         figures.append(Figure("Station e.i.r.p.", up.power_dbw + up.antenna.peak_dbi, "dBW"))
     if down := carrier.downlink:
         gain_dbi = float(down.beam.gain_dbi(site_at(down.place))[0])
         figures.append(Figure("Satellite e.i.r.p.", down.power_dbw + gain_dbi, "dBW"))
-    cn_db = assess([carrier], [], resolver.project.rules).aggregates.cn_db[0]
+    cn_db = assess([carrier], [], scene.project.rules).aggregates.cn_db[0]
     return Result("At the stated sites:", [*figures, Figure("C/N", float(cn_db), "dB")])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coordination.studies.result import Axis, Curve
+from coordination.results.result import Axis, Curve
 from coordination.units import Floats
 
 

@@ -13,8 +13,7 @@ from coordination.interference.carriers import Carrier, Direction, Leg
 from coordination.interference.emission_limits import power_in_band_dbw
 from coordination.progress import Progress
 from coordination.project.limit_bands import LimitBand
-from coordination.studies.resolving import Resolver
-from coordination.studies.result import (
+from coordination.results.result import (
     Axis,
     Cell,
     Column,
@@ -25,7 +24,8 @@ from coordination.studies.result import (
     Table,
     table_of_rows,
 )
-from coordination.studies.wording import counted, decibels
+from coordination.results.wording import counted, decibels
+from coordination.scene.resolving import Scene
 from coordination.units import Floats
 
 _Row = TypeVar("_Row", bound=LimitBand)
@@ -83,13 +83,13 @@ def tightest_place(gains_db: Floats, limits_db: Floats) -> int:
     return int(np.argmax(room_db <= room_db.min() + _ROUNDING_DB))
 
 
-def chosen_carriers(resolver: Resolver, network: str, link: str) -> list[Carrier]:
+def chosen_carriers(scene: Scene, network: str, link: str) -> list[Carrier]:
     if link:
-        return [resolver.victim(network, link, roaming=False)]
-    owner = resolver.project.network(network)
+        return [scene.victim(network, link, roaming=False)]
+    owner = scene.project.network(network)
     if not owner.links:
         raise InputError(f"“{owner.name}” has no link yet. Add one with Edit ▸ Add.")
-    return resolver.carriers(owner, roaming=False)
+    return scene.carriers(owner, roaming=False)
 
 
 def checks_of(

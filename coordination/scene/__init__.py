@@ -1,0 +1,1 @@
+"""A project as antennas, beams, areas and carriers."""
