@@ -16,7 +16,6 @@ from PySide6.QtWidgets import (
     QSplitter,
 )
 
-from coordination.caches import forget_projects
 from coordination.errors import InputError
 from coordination.progress import Cancelled, Progress
 from coordination.project import Project
@@ -61,7 +60,6 @@ class MainWindow(QMainWindow):
         self._is_closed = False
         self._lay_out()
         self._fill_status_bar()
-        self.document.opened.connect(forget_projects)
         self.document.changed.connect(self.update_title)
         self.document.history.cleanChanged.connect(self.update_title)
         self.recovery.failed.connect(self.say)

@@ -53,6 +53,9 @@ class Sites:
     def __len__(self) -> int:
         return len(self.latitude_deg)
 
+    def __sizeof__(self) -> int:
+        return sum(values.nbytes for values in self.__dict__.values())
+
     def __getitem__(self, chosen: slice | Indices | Flags | list[int]) -> "Sites":
         part = object.__new__(Sites)
         part.__dict__ = {name: values[..., chosen] for name, values in self.__dict__.items()}

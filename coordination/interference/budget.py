@@ -113,7 +113,9 @@ def stray_terms(
     if not visible:
         loss = loss._replace(value=np.inf, basis=f"the satellite is below the horizon at {place}")
     site = site_at(place)
-    angle_deg = float(separation_limits_deg(site, ground.beam.orbit, sky.beam.orbit)[0][0])
+    angle_deg = float(
+        separation_limits_deg(ground.memory, site, ground.beam.orbit, sky.beam.orbit)[0][0]
+    )
     off_axis_deg = max(angle_deg - ground.pointing_error_deg, 0)
     gain_dbi = float(to_db(side_lobe(ground, site, sky.beam.orbit))[0])
     basis = f"“{ground.station_name}” {off_axis_deg:.3f}° off its axis"

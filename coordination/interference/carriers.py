@@ -1,7 +1,7 @@
 """Carriers with their antennas and sites worked out, one by one and as arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, get_args
 
@@ -11,6 +11,7 @@ from coordination.antennas.beams import GroundBeam
 from coordination.antennas.envelope import Envelope
 from coordination.geometry.ellipsoid import Sites
 from coordination.interference.emission import CarrierType
+from coordination.memory import Memory
 from coordination.propagation.free_space import LOSS_PER_KM2_MHZ2
 from coordination.units import BOLTZMANN_DBW_PER_K_HZ, from_db
 
@@ -63,6 +64,8 @@ class Leg:
     own_ci_db: float | None = None
     assigned_band_mhz: float | None = None
     """The width of the band in which the carrier may lie anywhere, as in a filing."""
+    memory: Memory = field(default_factory=Memory)
+    """The scene's, which keeps the geometry of this leg's antenna, beam and area."""
 
     @property
     def wanted_station_gain_dbi(self) -> float:

@@ -5,14 +5,10 @@ directions. What depends on an area's many sites is cached, so that editing a po
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
-from functools import partial
-from threading import Lock
-from typing import Any, TypeVar, cast
+from collections.abc import Hashable, Sequence
+from typing import TypeVar
 
 import numpy as np
-from cachetools import LRUCache, cached
-from cachetools.keys import hashkey
 
 from coordination.antennas.beams import Bound, GroundBeam
 from coordination.antennas.envelope import Envelope
@@ -20,26 +16,10 @@ from coordination.geometry.ellipsoid import Sites
 from coordination.geometry.orbit import Orbit
 from coordination.geometry.separation import separation_range_deg
 from coordination.interference.carriers import Leg
+from coordination.memory import Memory, remembered
 from coordination.units import Floats, from_db
 
-_CACHE_BYTES = 96 * 2**20
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 _Key = TypeVar("_Key", bound=Hashable)
-
-
-def _bytes_held(value: Any) -> int:
-    arrays = value if isinstance(value, tuple) else (value,)
-    # Twice over, and a little more, for the sites that the key keeps alive.
-    return 8192 + 2 * sum(array.nbytes for array in arrays)
-
-
-_cache: LRUCache[Any, Any] = LRUCache(_CACHE_BYTES, getsizeof=_bytes_held)
-_lock = Lock()
-
-
-def _remembered(function: _Function) -> _Function:
-    key = partial(hashkey, function.__name__)
-    return cast(_Function, cached(_cache, key=key, lock=_lock)(function))
 
 
 def _beam_factor(beam: GroundBeam, sites: Sites, bound: Bound) -> Floats:
@@ -47,22 +27,20 @@ def _beam_factor(beam: GroundBeam, sites: Sites, bound: Bound) -> Floats:
     return from_db(path.gain_dbi) * path.visible / np.square(path.range_km)
 
 
-@_remembered
-def _remembered_beam_factor(beam: GroundBeam, sites: Sites, bound: Bound) -> Floats:
-    return _beam_factor(beam, sites, bound)
+_remembered_beam_factor = remembered(_beam_factor)
 
 
-def beam_factor(beam: GroundBeam, sites: Sites, bound: Bound) -> Floats:
+def beam_factor(memory: Memory, beam: GroundBeam, sites: Sites, bound: Bound) -> Floats:
     """The beam's gain over the squared range; zero where the satellite is not in view."""
-    return _remembered_beam_factor(beam, sites, bound if beam.has_play else "nominal")
+    return _remembered_beam_factor(memory, beam, sites, bound if beam.has_play else "nominal")
 
 
-@_remembered
+@remembered
 def range_squared_km2(sites: Sites, orbit: Orbit) -> Floats:
     return np.square(sites.range_km(orbit.position_km))
 
 
-@_remembered
+@remembered
 def separation_limits_deg(sites: Sites, own: Orbit, other: Orbit) -> tuple[Floats, Floats]:
     smallest, largest = separation_range_deg(sites, own, [other])
     return smallest[0], largest[0]
@@ -80,25 +58,29 @@ def side_lobe_dbi(
     )
 
 
-@_remembered
+@remembered
 def _side_lobe(
-    antenna: Envelope, error_deg: float, sites: Sites, own: Orbit, other: Orbit
+    antenna: Envelope, error_deg: float, sites: Sites, own: Orbit, other: Orbit, *, memory: Memory
 ) -> Floats:
-    return from_db(side_lobe_dbi(antenna, error_deg, *separation_limits_deg(sites, own, other)))
+    limits_deg = separation_limits_deg(memory, sites, own, other)
+    return from_db(side_lobe_dbi(antenna, error_deg, *limits_deg))
 
 
 def side_lobe(leg: Leg, sites: Sites, other: Orbit) -> Floats:
     """The linear gain toward another satellite of the leg's station, were it at each site."""
-    return _side_lobe(leg.antenna, leg.pointing_error_deg, sites, leg.beam.orbit, other)
+    key = leg.antenna, leg.pointing_error_deg, sites, leg.beam.orbit, other
+    return _side_lobe(leg.memory, *key, memory=leg.memory)
 
 
 def wanted_coupling(leg: Leg, sites: Sites) -> Floats:
-    return 10 ** (leg.wanted_station_gain_dbi / 10) * beam_factor(leg.beam, sites, "lowest")
+    return 10 ** (leg.wanted_station_gain_dbi / 10) * beam_factor(
+        leg.memory, leg.beam, sites, "lowest"
+    )
 
 
 def stray_coupling(leg: Leg, sites: Sites, other: GroundBeam) -> Floats:
     """Between the leg's station, were it at each site, and a beam of another network."""
-    return side_lobe(leg, sites, other.orbit) * beam_factor(other, sites, "highest")
+    return side_lobe(leg, sites, other.orbit) * beam_factor(leg.memory, other, sites, "highest")
 
 
 def _positions_by(keys: Sequence[_Key]) -> dict[_Key, list[int]]:

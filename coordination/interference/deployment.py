@@ -88,9 +88,9 @@ def factors_of(
             shares *= theirs.strength_w_km2 / wanted
             sites = site_at(leg.place) if options.adjusted_powers else sites_of(leg)
             if way == "uplink":
-                weakness = 1 / beam_factor(leg.beam, sites, "lowest")
+                weakness = 1 / beam_factor(leg.memory, leg.beam, sites, "lowest")
             else:
-                downlink_weakness = 1 / beam_factor(leg.beam, sites, "lowest")
+                downlink_weakness = 1 / beam_factor(leg.memory, leg.beam, sites, "lowest")
                 uplink_exposure = 1 / builder.gain_boost(leg)
         strengths.append(shares)
     links = []
@@ -130,20 +130,20 @@ class _Builder(NamedTuple):
 
     def spreading(self, leg: Leg, beam: GroundBeam | None = None) -> Floats:
         """The squared range from the leg's station to a beam's satellite, by default its own."""
-        return range_squared_km2(self.sites_of(leg), (beam or leg.beam).orbit)
+        return range_squared_km2(leg.memory, self.sites_of(leg), (beam or leg.beam).orbit)
 
     def boost(self, leg: Leg) -> Floats:
         """The extra power that keeps the leg's level as it is at the stated site."""
         if not self.options.adjusted_powers:
             return _ONE
-        stated = beam_factor(leg.beam, site_at(leg.place), "lowest")
-        return stated / beam_factor(leg.beam, self.sites_of(leg), "lowest")
+        stated = beam_factor(leg.memory, leg.beam, site_at(leg.place), "lowest")
+        return stated / beam_factor(leg.memory, leg.beam, self.sites_of(leg), "lowest")
 
     def gain_boost(self, leg: Leg) -> Floats:
         """`boost` without the change of range: what the uplink makes up for (equation 3-4)."""
         if not self.options.adjusted_powers:
             return _ONE
-        stated_km2 = range_squared_km2(site_at(leg.place), leg.beam.orbit)
+        stated_km2 = range_squared_km2(leg.memory, site_at(leg.place), leg.beam.orbit)
         return self.boost(leg) * stated_km2 / self.spreading(leg)
 
     def stray(self, leg: Leg, other: GroundBeam, scale: Floats) -> tuple[Floats, Floats]:
@@ -153,11 +153,11 @@ class _Builder(NamedTuple):
             angle_deg = np.array([geocentric_separation_deg(leg.beam.orbit, other.orbit)])
             gain = from_db(side_lobe_dbi(antenna, leg.pointing_error_deg, angle_deg, angle_deg))
         else:
-            angle_deg = separation_limits_deg(sites, leg.beam.orbit, other.orbit)[0]
+            angle_deg = separation_limits_deg(leg.memory, sites, leg.beam.orbit, other.orbit)[0]
             gain = side_lobe(leg, sites, other.orbit)
         in_main_lobe = angle_deg - leg.pointing_error_deg < antenna.main_lobe_deg
         headroom = np.where(in_main_lobe, MAIN_LOBE, from_db(antenna.peak_dbi) / gain)
-        return scale * gain * beam_factor(other, sites, "highest"), headroom
+        return scale * gain * beam_factor(leg.memory, other, sites, "highest"), headroom
 
 
 def at_worst_sites(factors: Factors) -> Factors:

@@ -1,7 +1,6 @@
 """What an earth station radiates off its axis, and what a satellite lays on the ground."""
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from coordination.antennas.envelope import Envelope
 from coordination.geometry.ellipsoid import EQUATORIAL_RADIUS_KM, Sites, arrival_angle_deg
 from coordination.geometry.orbit import ORBIT_RADIUS_KM, orbit_position_km
 from coordination.interference.carriers import Leg
+from coordination.memory import remembered
 from coordination.units import Floats
 
 _SHELF_DEG = 7.0, 9.2
@@ -44,7 +44,7 @@ class OffAxisMask(NamedTuple):
         )
 
 
-@lru_cache(maxsize=256)
+@remembered
 def off_axis_gains_dbi(
     antenna: Envelope, pointing_error_deg: float, mask: OffAxisMask
 ) -> tuple[Floats, Floats]:
@@ -80,7 +80,7 @@ class FluxProfile(NamedTuple):
     longitude_deg: Floats
 
 
-@lru_cache(maxsize=256)
+@remembered
 def flux_profile(beam: GroundBeam, rise_db: float) -> FluxProfile:
     """Over all the ground in view; finest where it comes nearest to a limit with this rise."""
     orbit = beam.orbit

@@ -1,7 +1,6 @@
 """Finds the gains that no contour gives, which are held at the level of the last one."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from coordination.antennas.beams import Bound, GroundBeam
 from coordination.geometry.ellipsoid import Sites
 from coordination.interference.carriers import DIRECTIONS, Carrier, Leg, LegArrays
+from coordination.memory import remembered
 
 if TYPE_CHECKING:
     from coordination.geometry.area import Area
@@ -65,11 +65,11 @@ def _stations_beyond(beam: GroundBeam, legs: list[tuple[str, Leg]], bound: Bound
         for (name, leg), beyond in zip(
             named.items(), beam.beyond_contours(sites, bound), strict=True
         )
-        if (_reaches_beyond(beam, leg.area, bound) if leg.area else beyond)
+        if (_reaches_beyond(leg.memory, beam, leg.area, bound) if leg.area else beyond)
     ]
 
 
-@lru_cache(maxsize=4096)
+@remembered
 def _reaches_beyond(beam: GroundBeam, area: "Area", bound: Bound) -> bool:
     longitude_deg, latitude_deg = area.covering_points_deg.T
     return bool(beam.beyond_contours(Sites(latitude_deg, longitude_deg), bound).any())

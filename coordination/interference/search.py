@@ -1,7 +1,6 @@
 """The sites at which to look for the worst case in a service area."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +9,7 @@ from coordination.antennas.beams import GroundBeam
 from coordination.geometry.ellipsoid import Sites, wrap_deg
 from coordination.geometry.view import ground_of_view, sites_in_view
 from coordination.interference.carriers import Leg, site_at
+from coordination.memory import Memory, remembered
 from coordination.units import Floats
 
 if TYPE_CHECKING:
@@ -35,13 +35,12 @@ def search_sites(leg: Leg, beams: Iterable[GroundBeam]) -> Sites:
     own_deg = leg.beam.orbit.longitude_deg
     for chosen in narrow, shaped:
         chosen.sort(key=lambda beam: abs(float(wrap_deg(beam.orbit.longitude_deg - own_deg))))
-    creases = _creases(leg.area, leg.beam)
-    return _cover(
-        leg.area, leg.place.height_m, tuple(narrow), tuple(shaped[:_MAX_FINE_PATCHES]), creases
-    )
+    creases = _creases(leg.memory, leg.area, leg.beam)
+    key = leg.area, leg.place.height_m, tuple(narrow), tuple(shaped[:_MAX_FINE_PATCHES]), creases
+    return _cover(leg.memory, *key, memory=leg.memory)
 
 
-@lru_cache(maxsize=1024)
+@remembered
 def _creases(area: "Area", own: GroundBeam) -> "Shape | None":
     """The lines in the area at which the wanted gain stops falling.
 
@@ -57,23 +56,27 @@ def _creases(area: "Area", own: GroundBeam) -> "Shape | None":
     return shapely.line_merge(shapely.MultiLineString(lines)) if lines else None
 
 
-@lru_cache(maxsize=64)
+@remembered
 def _cover(
     area: "Area",
     height_m: float,
     narrow: tuple[GroundBeam, ...],
     shaped: tuple[GroundBeam, ...],
     creases: "Shape | None",
+    *,
+    memory: Memory,
 ) -> Sites:
     points = [area.covering_points_deg]
     points += [
         area.nearest_points_deg(beam.turning_points) for beam in shaped if beam.turning_points
     ]
-    near = [beam for beam in narrow if _reaches(area, beam)]
+    near = [beam for beam in narrow if _reaches(memory, area, beam)]
     for rank, beam in enumerate(near):
-        points.append(_patch_deg(area, beam, _PATCH_STEPS if rank < _MAX_FINE_PATCHES else 2))
+        points.append(
+            _patch_deg(memory, area, beam, _PATCH_STEPS if rank < _MAX_FINE_PATCHES else 2)
+        )
     points += [
-        _steered_deg(area, beam.steering_area)
+        _steered_deg(memory, area, beam.steering_area)
         for beam in narrow[:_MAX_FINE_PATCHES]
         if beam.steering_area
     ]
@@ -97,7 +100,7 @@ def _along_deg(lines: "Shape", step_deg: float, narrow: list[GroundBeam]) -> lis
     return points
 
 
-@lru_cache(maxsize=256)
+@remembered
 def _steered_deg(area: "Area", steering_area: "Area") -> Floats:
     """The edge of a steering area, which may be small and far from the stated aim."""
     import shapely
@@ -108,7 +111,7 @@ def _steered_deg(area: "Area", steering_area: "Area") -> Floats:
     return area.nearest_points_deg(Sites(latitude_deg, longitude_deg))
 
 
-@lru_cache(maxsize=4096)
+@remembered
 def _reaches(area: "Area", beam: GroundBeam) -> bool:
     """Whether the main lobe can fall on the area."""
     longitude_deg, latitude_deg = area.nearest_points_deg(beam.aim)[0]
@@ -117,7 +120,7 @@ def _reaches(area: "Area", beam: GroundBeam) -> bool:
     return bool(apart_deg < 3 * beam.beamwidths_deg[0])
 
 
-@lru_cache(maxsize=1024)
+@remembered
 def _patch_deg(area: "Area", beam: GroundBeam, steps: int) -> Floats:
     """A fine grid about the beam's aim, with the points outside the area moved onto its edge."""
     grid = np.mgrid[-steps : steps + 1, -steps : steps + 1].reshape(2, -1)

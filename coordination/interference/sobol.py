@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coordination.geometry.ellipsoid import Sites
+from coordination.memory import remembered
 
 if TYPE_CHECKING:
     from coordination.geometry.area import Area
@@ -30,7 +31,7 @@ def net(dimensions: int, count: int) -> NDArray[np.int32]:
     return np.ascontiguousarray(points.astype(np.int32).T)
 
 
-@lru_cache(maxsize=48)
+@remembered
 def area_sites(area: "Area", height_m: float, count: int, seed: int = 0) -> Sites:
     """Sites uniform by surface area. Each half, quarter or eighth of them is even too."""
     shift = np.random.default_rng(seed).integers(2**BITS, size=(2, 1), dtype=np.int32)

@@ -43,7 +43,7 @@ def random_factors(
     def sites_of(leg: Leg) -> Sites:
         if leg.area is None:
             return site_at(leg.place)
-        return area_sites(leg.area, leg.place.height_m, site_count, seed)
+        return area_sites(leg.memory, leg.area, leg.place.height_m, site_count, seed)
 
     if len(interferers) > MAX_LINKS:
         raise InputError(

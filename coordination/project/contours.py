@@ -1,7 +1,7 @@
 """A beam's contours as the project file holds them: one line of text for each."""
 
-from functools import lru_cache
 from typing import TYPE_CHECKING, Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -75,9 +75,20 @@ class Contours(Model):
         return self
 
 
-@lru_cache(maxsize=512)
+_PATTERNS: WeakKeyDictionary[Contours, dict[float, "ContourPattern"]] = WeakKeyDictionary()
+
+
 def contour_pattern(contours: Contours, longitude_deg: float) -> "ContourPattern":
-    """The antenna that draws these contours from this longitude."""
+    """The antenna that draws these contours from this longitude. It is kept as long as they are,
+    since an import needs it before there is a scene."""
+    known = _PATTERNS.setdefault(contours, {})
+    if longitude_deg not in known:
+        known.clear()
+        known[longitude_deg] = _new_pattern(contours, longitude_deg)
+    return known[longitude_deg]
+
+
+def _new_pattern(contours: Contours, longitude_deg: float) -> "ContourPattern":
     from coordination.antennas.contour_pattern import ContourPattern
     from coordination.antennas.contour_regions import Line
 

@@ -3,9 +3,10 @@
 from collections.abc import Collection
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, SerializeAsAny, model_validator
+from pydantic import BeforeValidator, PrivateAttr, SerializeAsAny, model_validator
 
 from coordination.errors import InputError
+from coordination.memory import Memory
 from coordination.project.beams import Beam
 from coordination.project.fields import FieldError, Model, Target, group, items, paragraph, text
 from coordination.project.network import Network, Station
@@ -37,6 +38,14 @@ class Project(Model):
     studies: tuple[Annotated[SerializeAsAny[StudySettings], BeforeValidator(_as_its_kind)], ...] = (
         items("Studies", max_count=MAX_STUDIES)
     )
+
+    _memory: Memory = PrivateAttr(default_factory=Memory)
+    """For the scene. An edit hands it on, and it goes when the last such project does."""
+
+    def changed(self, **changes: Any) -> Self:
+        project = super().changed(**changes)
+        project._memory = self._memory
+        return project
 
     def network(self, name: str = "") -> Network:
         """The network of that name. No name means the first, which is taken to be ours."""

@@ -125,6 +125,7 @@ class Hop(Model):
         blank="none",
         help="From the network itself: intermodulation, cross-polar. Counts in C/(N+I).",
     )
+    group_id: str = text("Filed group", blank="none", help="The id of its group in the filing.")
 
 
 class FiledLinkNoise(Model):
@@ -183,6 +184,15 @@ class Link(Item):
         "Date of protection",
         blank="the network's",
         help="As 2021-03-31, if this carrier was filed at another time than its network.",
+    )
+    service: Literal["fixed", "broadcasting", "mobile"] = choice(
+        "Service",
+        "fixed",
+        {"fixed": "Fixed-satellite", "broadcasting": "Broadcasting", "mobile": "Mobile-satellite"},
+        help="The coordination arc and the Plans depend on it.",
+    )
+    unfavourable_finding: bool = flag(
+        "Unfavourable finding", False, help="By the Bureau. Results mark such a link."
     )
     filed_noise: tuple[FiledLinkNoise, ...] = rows(
         "Filed γ and T for ΔT/T",

@@ -13,6 +13,7 @@ from coordination.geometry import Orbit
 from coordination.geometry.ellipsoid import wrap_deg
 from coordination.geometry.outlines import world_lines_deg
 from coordination.geometry.shapes import outline_deg, visible_ground
+from coordination.memory import remembered
 from coordination.project import Project
 from coordination.project.editing import edited, value_at
 from coordination.project.references import Path
@@ -104,12 +105,14 @@ def _features(scene: Scene, number: int, selected: Path, notes: list[str]) -> It
                     ):
                         kind: Kind = "contour" if drop_db == main_db else "outer_contour"
                         text = f"{label}, {'−' * (drop_db > 0)}{drop_db:g} dB"
-                        yield MapFeature(kind, text, path, *_contour_deg(beam, drop_db))
+                        yield MapFeature(
+                            kind, text, path, *_contour_deg(scene.memory, beam, drop_db)
+                        )
             except InputError as error:
                 notes.append(str(error))
 
 
-@lru_cache(maxsize=1024)
+@remembered
 def _contour_deg(beam: GroundBeam, below_peak_db: float) -> tuple[Floats, Floats]:
     return outline_deg(beam.footprint(below_peak_db))
 

@@ -57,13 +57,14 @@ def result_as_text(result: Result) -> str:
     def wrapped(sentence: str) -> str:
         return textwrap.fill(sentence, 100, subsequent_indent="  ")
 
+    tables = sorted(result.tables, key=lambda table: not table.leads)
     blocks = [
         result.summary,
         "\n".join(
             f"  {each.label}: {figure_text(each)} ({each.note})".removesuffix(" ()")
             for each in result.figures
         ),
-        *(table_as_text(table) for table in result.tables if len(table)),
+        *(table_as_text(table) for table in tables if len(table)),
         "\n".join(wrapped(f"Warning: {warning}") for warning in result.warnings),
         "\n".join(wrapped(f"- {assumption}") for assumption in result.assumptions),
     ]
@@ -91,4 +92,6 @@ def _plain(value: Any) -> Any:
     return value
 
 
-_FOR_THE_WINDOW = frozenset({"explain", "drag", "action", "colour", "format"})
+_FOR_THE_WINDOW = frozenset(
+    {"explain", "drag", "action", "items", "leads", "pending", "colour", "format"}
+)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from numpy.typing import ArrayLike, NDArray
 
@@ -49,6 +49,20 @@ class RowAction:
     """For each row, what makes the edited project; None for a row without the button."""
 
 
+class ItemRef(NamedTuple):
+    """A network of the project or one of its links, by name."""
+
+    network: str
+    link: str = ""
+
+
+class RowItems(NamedTuple):
+    """What a row or a cell is about. With no interferer, that is all other networks together."""
+
+    victim: ItemRef
+    interferer: ItemRef | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Columns of equal length, in the order to show them: worst row first."""
@@ -60,6 +74,14 @@ class Table:
     key_columns: int = 1
     """How many leading columns identify a row from one run to the next."""
     action: RowAction | None = None
+    items: Callable[[int], RowItems] | None = None
+    """The project's items behind a row. No code reads them back from a label."""
+    note: str = ""
+    """A sentence to read before the rows, such as the term that drives a failure."""
+    sheet: "Table | None" = None
+    """The same terms set side by side, short enough for one screen. It is shown first."""
+    leads: bool = False
+    """Text and reports give it before the other tables."""
 
     def __post_init__(self) -> None:
         if len({len(column.values) for column in self.columns}) > 1:
@@ -176,7 +198,13 @@ class Matrix:
     row_labels: Sequence[str]
     column_labels: Sequence[str]
     margins_db: Floats
-    explain: Callable[[int, int], Table] | None = None
+    explain: Callable[[int, int], "Table | Matrix"] | None = None
+    """Opens a cell into a finer matrix, or into the terms behind it."""
+    items: Callable[[int, int], RowItems] | None = None
+    failing: NDArray[Any] | None = None
+    """If a cell stands for many pairs and shows the worst: how many of them fail."""
+    row_heading: str = "Victim"
+    column_heading: str = "Interferer"
 
 
 View = Plot | Bars | Matrix
@@ -192,6 +220,8 @@ class Result:
     warnings: Sequence[str] = ()
     assumptions: Sequence[str] = ()
     """The conventions, rules and editions that the figures rest on."""
+    pending: str = ""
+    """In the early part of an answer, what is still being worked out."""
 
     def figure(self, label: str) -> Cell:
         return {figure.label: figure.value for figure in self.figures}[label]

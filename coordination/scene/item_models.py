@@ -3,7 +3,6 @@
 Equal items give the same object, which lets the caches of geometry survive an edit elsewhere.
 """
 
-from functools import lru_cache
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +16,7 @@ from coordination.antennas.gain_table import GainTable
 from coordination.errors import InputError
 from coordination.geometry import Orbit, look_angles
 from coordination.interference.carriers import Place, site_at
+from coordination.memory import Memory, remembered
 from coordination.project import (
     Beam,
     BeamPattern,
@@ -44,18 +44,31 @@ def _options(pattern: StationPattern | BeamPattern) -> dict[str, Any]:
     return options
 
 
-@lru_cache(maxsize=4096)
+def station_antenna(pattern: StationPattern, station: Station, frequency_mhz: float) -> Envelope:
+    return _envelope(pattern, _size(station, frequency_mhz))
+
+
+def shared_antenna(
+    memory: Memory, pattern: StationPattern, station: Station, frequency_mhz: float
+) -> Envelope:
+    """`station_antenna`, as one object for all stations of that pattern and size."""
+    return _remembered_envelope(memory, pattern, _size(station, frequency_mhz))
+
+
+def _size(station: Station, frequency_mhz: float) -> tuple[tuple[str, float], ...]:
+    if station.size_by == "gain":
+        size = {"peak_gain_dbi": station.peak_gain_dbi}
+    else:
+        size = {"diameter_m": station.diameter_m, "frequency_mhz": frequency_mhz}
+    return (*size.items(), ("efficiency", station.efficiency))
+
+
 def _envelope(pattern: StationPattern, size: tuple[tuple[str, float], ...]) -> Envelope:
     arguments: dict[str, Any] = dict(size)
     return station_pattern(pattern.shape, **arguments, **_options(pattern))
 
 
-def station_antenna(pattern: StationPattern, station: Station, frequency_mhz: float) -> Envelope:
-    if station.size_by == "gain":
-        size = {"peak_gain_dbi": station.peak_gain_dbi}
-    else:
-        size = {"diameter_m": station.diameter_m, "frequency_mhz": frequency_mhz}
-    return _envelope(pattern, (*size.items(), ("efficiency", station.efficiency)))
+_remembered_envelope = remembered(_envelope)
 
 
 def beam_shape(pattern: BeamPattern, beam: Beam) -> BeamShape:
@@ -68,7 +81,7 @@ def beam_shape(pattern: BeamPattern, beam: Beam) -> BeamShape:
     )
 
 
-@lru_cache(maxsize=1024)
+@remembered
 def ground_beam(
     pattern: BeamPattern | None, beam: Beam, orbit: Orbit, steering: "Area | None"
 ) -> GroundBeam:
@@ -89,7 +102,7 @@ def ground_beam(
     return FormulaBeam(orbit, aim, shape, beam.orientation_deg, beam.pointing_error_deg, steering)
 
 
-@lru_cache(maxsize=256)
+@remembered
 def whole_area(area: ServiceArea, beam: GroundBeam | None) -> "Area":
     # shapely and the outlines are loaded only by projects that have areas.
     import shapely
@@ -123,7 +136,7 @@ def whole_area(area: ServiceArea, beam: GroundBeam | None) -> "Area":
     return Area(shapes.even_odd(rings))
 
 
-@lru_cache(maxsize=256)
+@remembered
 def served_area(whole: "Area", longitude_deg: float, min_elevation_deg: float) -> "Area":
     from coordination.geometry.area import Area
     from coordination.geometry.shapes import is_well_in_view, visible_ground

@@ -24,7 +24,7 @@ from coordination.project import (
 )
 from coordination.project.contours import Contours
 from coordination.project.fields import Item
-from coordination.scene.item_models import ground_beam, served_area, station_antenna, whole_area
+from coordination.scene.item_models import ground_beam, served_area, shared_antenna, whole_area
 
 if TYPE_CHECKING:
     from coordination.geometry.area import Area
@@ -69,7 +69,7 @@ class Scene:
     """Resolves the items of one project, and gathers what the user should be warned of."""
 
     def __init__(self, project: Project) -> None:
-        self.project = project
+        self.project, self.memory = project, project._memory
         self._station_patterns = {pattern.name: pattern for pattern in project.station_patterns}
         self._beam_patterns = {pattern.name: pattern for pattern in project.beam_patterns}
         self._parts: dict[tuple[str, str], dict[str, Any]] = {}
@@ -106,7 +106,11 @@ class Scene:
                 self.area(network, beam.steering_area) if steered and beam.steering_area else None
             )
             found = ground_beam(
-                self._beam_patterns.get(beam.pattern), beam, self.orbit(network), steering
+                self.memory,
+                self._beam_patterns.get(beam.pattern),
+                beam,
+                self.orbit(network),
+                steering,
             )
         if beam.contours is not None and _is_moved(network, beam, beam.contours):
             text = (
@@ -128,7 +132,10 @@ class Scene:
                     else None
                 )
                 served = served_area(
-                    whole_area(area, beam), network.longitude_deg, area.min_elevation_deg
+                    self.memory,
+                    whole_area(self.memory, area, beam),
+                    network.longitude_deg,
+                    area.min_elevation_deg,
                 )
             if beam and area.contour_db > max(beam.contour_drops_db or [np.inf]) + 1e-6:
                 text = f"it ends at its beam's last contour, short of {area.contour_db:g} dB"
@@ -142,8 +149,8 @@ class Scene:
             with blaming(network.name, station.name):
                 if not station.pattern:
                     raise InputError("choose a pattern")
-                antenna = station_antenna(
-                    self._station_patterns[station.pattern], station, frequency_mhz
+                antenna = shared_antenna(
+                    self.memory, self._station_patterns[station.pattern], station, frequency_mhz
                 )
             self._antennas[key] = antenna
             for warning in antenna.warnings:
@@ -242,4 +249,5 @@ class Scene:
                 hop.polarisation,
                 hop.own_ci_db,
                 hop.assigned_band_mhz,
+                self.memory,
             )

@@ -1,6 +1,10 @@
-"""One module per question, each with `run(project, settings, progress) -> Result`."""
+"""One module per question, each with `run(project, settings, progress) -> Result`.
+
+A study whose answer has a quick part yields that first, and then the whole.
+"""
 
 import importlib
+from collections.abc import Iterator
 
 from coordination.errors import InputError
 from coordination.progress import Progress, no_progress
@@ -15,10 +19,17 @@ def run_study(
     project: Project, study: str | StudySettings, progress: Progress = no_progress
 ) -> Result:
     """Run one of the project's studies by name, or any settings against the project."""
-    settings = study_named(project, study) if isinstance(study, str) else study
-    module = importlib.import_module(f"{__name__}.{settings.kind}")
-    result: Result = module.run(project, settings, progress)
+    *_, result = study_stages(project, study, progress)
     return result
+
+
+def study_stages(
+    project: Project, study: str | StudySettings, progress: Progress = no_progress
+) -> Iterator[Result]:
+    """The quick parts of the answer, each with its `pending`, and last the whole."""
+    settings = study_named(project, study) if isinstance(study, str) else study
+    answer = importlib.import_module(f"{__name__}.{settings.kind}").run(project, settings, progress)
+    yield from [answer] if isinstance(answer, Result) else answer
 
 
 def study_named(project: Project, name: str) -> StudySettings:

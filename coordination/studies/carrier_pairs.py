@@ -15,7 +15,7 @@ from coordination.progress import Progress, part_of
 from coordination.project import Project, Rules
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
 from coordination.results.filings import filed_band_warnings, has_dates, victim_priority
-from coordination.results.result import Column, Figure, Matrix, Result, Table
+from coordination.results.result import Column, Figure, ItemRef, Matrix, Result, RowItems, Table
 from coordination.results.wording import (
     at_most_some,
     budget_table,
@@ -49,13 +49,28 @@ class _Rows(NamedTuple):
     def values(self, attribute: str) -> NDArray[Any]:
         return self.gather(lambda _, entries: getattr(entries, attribute))
 
-    def explain(self, position: int, rules: Rules) -> Table:
+    def _located(self, position: int) -> tuple[Assessment, Entries, int]:
         row = int(self.order[position])
         for found in self.assessments:
             entries: Entries = getattr(found, self.level)
             if row < len(entries):
                 break
             row -= len(entries)
+        return found, entries, row
+
+    def items(self, position: int) -> RowItems:
+        found, entries, row = self._located(position)
+        victim = found.victims[entries.victim[row]]
+        source = None
+        if self.level == "pairs":
+            carrier = found.interferers[entries.source[row]]
+            source = ItemRef(carrier.network, carrier.name)
+        elif self.level == "single_entries":
+            source = ItemRef(found.networks[entries.source[row]])
+        return RowItems(ItemRef(victim.network, victim.name), source)
+
+    def explain(self, position: int, rules: Rules) -> Table:
+        found, entries, row = self._located(position)
         victim = found.victims[entries.victim[row]].pinned(*entries.places(row))
         if self.level == "pairs":
             source = found.interferers[entries.source[row]]
@@ -160,7 +175,9 @@ def _table(title: str, rows: _Rows, rules: Rules, roams: bool) -> Table:
             columns.append(
                 Column("Lowest C/(N+I)", rows.gather(lambda f, _: f.lowest_cni_db), "dB")
             )
-    return Table(title, columns, lambda position: rows.explain(position, rules), len(keys))
+    return Table(
+        title, columns, lambda position: rows.explain(position, rules), len(keys), items=rows.items
+    )
 
 
 def _matrix(pairs: Table, rows: _Rows, carriers: Sequence[Carrier]) -> Matrix:

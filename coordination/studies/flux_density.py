@@ -51,7 +51,7 @@ def run(project: Project, settings: FluxDensitySettings, progress: Progress) -> 
 
 
 def _check(carrier: Carrier, leg: Leg, row: FluxLimit) -> Check:
-    profile = flux_profile(leg.beam, row.rise_db)
+    profile = flux_profile(leg.memory, leg.beam, row.rise_db)
     limits_db = flux_limit_db(profile.arrival_deg, row.level_db, row.rise_db)
     tightest = limit_checks.tightest_place(profile.flux_db, limits_db)
     return Check(carrier, leg, row, profile.arrival_deg, profile.flux_db, limits_db, tightest)
@@ -59,7 +59,7 @@ def _check(carrier: Carrier, leg: Leg, row: FluxLimit) -> Check:
 
 def _profile(check: Check) -> FluxProfile:
     assert isinstance(check.band, FluxLimit)
-    return flux_profile(check.leg.beam, check.band.rise_db)
+    return flux_profile(check.leg.memory, check.leg.beam, check.band.rise_db)
 
 
 def _place(check: Check) -> Place:

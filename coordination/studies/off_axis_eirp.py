@@ -35,7 +35,9 @@ def run(project: Project, settings: OffAxisEirpSettings, progress: Progress) -> 
     def check(carrier: Carrier, leg: Leg, row: OffAxisLimit) -> Check:
         if (key := (leg.antenna, leg.pointing_error_deg, row)) not in curves:
             mask = OffAxisMask(row.start_deg, row.level_db, row.last_from_deg, row.last_db)
-            angles_deg, gains_dbi = off_axis_gains_dbi(leg.antenna, leg.pointing_error_deg, mask)
+            angles_deg, gains_dbi = off_axis_gains_dbi(
+                leg.memory, leg.antenna, leg.pointing_error_deg, mask
+            )
             gains_dbi = np.minimum(gains_dbi + settings.excess_db, leg.antenna.peak_dbi)
             limits_db = mask.limit_db(angles_deg) - sharing_db
             tightest = limit_checks.tightest_place(gains_dbi, limits_db)

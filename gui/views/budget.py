@@ -12,14 +12,14 @@ from gui.views.ordering import row_of_key
 from gui.views.table import TableView
 from gui.worker import Worker
 
-Finder = Callable[[Result], Table | None]
+Finder = Callable[[Result], Any]
 
 
 def row_finder(table: Table, row: int) -> Finder:
     title = table.title
     key: Sequence[Any] = [column.values[row] for column in table.columns[: table.key_columns]]
 
-    def find(result: Result) -> Table | None:
+    def find(result: Result) -> Any:
         for each in result.tables:
             if each.title == title and each.explain:
                 found = row if each is table else row_of_key(each, key)
@@ -32,7 +32,7 @@ def row_finder(table: Table, row: int) -> Finder:
 def cell_finder(matrix: Matrix, row: int, column: int) -> Finder:
     victim, interferer = matrix.row_labels[row], matrix.column_labels[column]
 
-    def find(result: Result) -> Table | None:
+    def find(result: Result) -> Any:
         for each in result.views:
             if isinstance(each, Matrix) and each.explain:
                 if victim not in each.row_labels or interferer not in each.column_labels:

@@ -9,8 +9,7 @@ from coordination.interference.deployment import Simplifications
 from coordination.interference.statistics import CiDistribution, random_factors
 from coordination.scene.resolving import Scene
 from coordination.studies import run_study
-from tests.benchmarks.caches import forget_everything
-from tests.benchmarks.measure import Measure, best_seconds
+from tests.benchmarks.measure import Measure, best_seconds, cold
 from tests.interference import monte_carlo
 from tests.reference.projects import aggregate_project, aggregate_settings
 from tests.reference.tables import read_json
@@ -23,19 +22,15 @@ PAPER = Simplifications(adjusted_powers=True, equal_path_losses=True, geocentric
 
 
 def quantiles_db(project, seed=0):
-    scene = Scene(project)
+    scene = Scene(cold(project))
     victim, *interferers = scene.all_carriers()
     factors = random_factors(victim, interferers, project.rules, PAPER, seed=seed)
     return CiDistribution(factors, SideLobeLaw("gamma"), seed=seed).ci_db(SHARES)
 
 
 def cold_seconds(work):
-    def from_nothing():
-        forget_everything()
-        work()
-
     work()
-    return best_seconds(from_nothing, 15)
+    return best_seconds(work, 15)
 
 
 def ten_times_the_links():
@@ -59,9 +54,8 @@ def run():
     plain_s = best_seconds(plain, 2)
     fast_s = cold_seconds(lambda: quantiles_db(project))
     large_s = cold_seconds(lambda: quantiles_db(large))
-    study_s = cold_seconds(lambda: run_study(project, aggregate_settings(CASE)))
+    study_s = cold_seconds(lambda: run_study(cold(project), aggregate_settings(CASE)))
     by_seed = np.array([quantiles_db(project, seed) for seed in range(40)])
-    forget_everything()
     tracemalloc.start()
     quantiles_db(large)
     peak_mb = tracemalloc.get_traced_memory()[1] / 2**20

@@ -16,8 +16,7 @@ from coordination.project import (
     StationPattern,
 )
 from coordination.scene.resolving import Scene
-from tests.benchmarks.caches import forget_everything
-from tests.benchmarks.measure import Measure, best_seconds
+from tests.benchmarks.measure import Measure, best_seconds, cold
 
 COUNT = 1_000_000
 
@@ -89,13 +88,12 @@ def run():
         vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
     pattern = station_pattern("S.580-6", peak_gain_dbi=50)
     project = crowded_arc(generator)
-    carriers = Scene(project).all_carriers()
 
     def bare():
         return 29 - 25 * np.log10(np.degrees(np.arccos(np.einsum("ij,ij->i", first, second))))
 
     def whole_pairs():
-        forget_everything()
+        carriers = Scene(cold(project)).all_carriers()
         pairs = assess(carriers[:1000], carriers[1000:], project.rules).pairs
         assert len(pairs) == COUNT
         return pairs.ci_up_db, pairs.ci_down_db, pairs.ci_db, pairs.margin_db

@@ -5,9 +5,8 @@ from pathlib import Path
 
 from coordination.formats import import_file
 from coordination.formats.footprints import export_contours
-from coordination.project.contours import contour_pattern
-from coordination.scene import item_models
-from tests.benchmarks.measure import Measure, best_seconds
+from coordination.project import contours
+from tests.benchmarks.measure import Measure, best_seconds, cold
 from tests.footprints.drawings import earth_points, formula_project, ground_beam, sites
 from tests.reference.tables import SHARED
 
@@ -29,9 +28,8 @@ def measures():
     for name, project in projects.items():
 
         def first_gain(project=project):
-            contour_pattern.cache_clear()
-            item_models.ground_beam.cache_clear()
-            ground_beam(project).gain_dbi(points[:1])
+            contours._PATTERNS.clear()
+            ground_beam(cold(project)).gain_dbi(points[:1])
 
         found.append(Measure(f"Preparing {name}, once", best_seconds(first_gain, 2), "s"))
         contour_s = _gain_seconds(project, points)

@@ -20,8 +20,7 @@ from coordination.project import (
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
 from coordination.project.settings.coordination_triggers import CoordinationTriggersSettings
 from coordination.studies import run_study
-from tests.benchmarks.caches import forget_everything
-from tests.benchmarks.measure import Measure
+from tests.benchmarks.measure import Measure, cold
 from tests.reference.tables import SHARED
 
 NETWORKS, CARRIERS = 3442, 20
@@ -89,7 +88,7 @@ def measures():
     for settings in STUDIES:
 
         def seconds(project, settings=settings):
-            forget_everything()
+            project = cold(project)
             gc.collect()
             start = time.process_time()
             run_study(project, settings)

@@ -3,6 +3,8 @@
 import time
 from dataclasses import dataclass
 
+from coordination.memory import Memory
+
 
 @dataclass(frozen=True)
 class Measure:
@@ -18,6 +20,13 @@ class Measure:
     def met(self):
         high_enough = self.at_least is None or self.value >= self.at_least
         return high_enough and (self.at_most is None or self.value <= self.at_most)
+
+
+def cold(project):
+    """The same project with nothing remembered of it, as when it has just been opened."""
+    fresh = project.model_copy()
+    fresh._memory = Memory()
+    return fresh
 
 
 def best_seconds(work, repeats=5):

@@ -301,10 +301,15 @@ def test_text_left_in_a_field_never_reaches_another_item(app):
 
 
 def test_a_closed_project_leaves_no_geometry_behind(app):
-    from coordination.interference import coupling
-    from coordination.scene.item_models import ground_beam
+    import gc
+    import weakref
+
+    from coordination.scene.resolving import Scene
 
     app.open("c-band")
-    assert len(coupling._cache) and ground_beam.cache_info().currsize
+    geometry = weakref.ref(Scene(app.project).memory.worked_out)
+    assert len(geometry())
     app.trigger(app.window.menus.file, "New")
-    assert len(coupling._cache) == ground_beam.cache_info().currsize == 0
+    app.settle()
+    gc.collect()
+    assert geometry() is None

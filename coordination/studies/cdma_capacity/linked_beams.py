@@ -39,7 +39,7 @@ def linked_beams(
         progress(0.0)
         their_beam = scene.beam(network, other.name)
         with blaming(network.name, other.name):
-            sites = area_sites(Area(their_beam.footprint(_FOOTPRINT_DB)), 0.0, _SITES)
+            sites = area_sites(scene.memory, Area(their_beam.footprint(_FOOTPRINT_DB)), 0.0, _SITES)
         ratios = from_db(our_beam.gain_dbi(sites) - their_beam.gain_dbi(sites))
         couplings_db.append(coupling_db := float(to_db(ratios.mean())))
         pair = f"“{other.name}” couples into “{ours.name}” at {decibels(coupling_db)}"

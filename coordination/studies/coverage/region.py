@@ -108,7 +108,7 @@ def _project_beam(project: Project, settings: CoverageSettings) -> Region:
     if settings.area:
         drop_db = max(edge_drop_db(project, network.name, facts.name, settings.area), 0.0)
         region, scene = _beam(name, drop_db, settings), Scene(project)
-        sites = area_sites(scene.area(network, settings.area), 0.0, _AREA_SITES)
+        sites = area_sites(scene.memory, scene.area(network, settings.area), 0.0, _AREA_SITES)
         laid = scene.beam(network, facts.name)
         region.area_gains_db = laid.gain_dbi(sites, "lowest") - (facts.peak_gain_dbi - drop_db)
         region.warnings += scene.warnings
