@@ -46,13 +46,14 @@ def _write_tables(result: Result, title: str | None, path: str) -> None:
     from coordination.formats.table_export import save_table, save_workbook, tables_of
 
     tables = tables_of(result)
-    named = [table for table in tables if table.title.casefold() == str(title).casefold()]
+    wanted = str(title).casefold()
+    named = [each for each in tables if wanted in (each.title.casefold(), each.caption.casefold())]
     if title is None and path.lower().endswith(".xlsx"):
         save_workbook(tables, path)
     elif named:
         save_table(named[0], path)
     else:
-        known = ", ".join(f"“{table.title}”" for table in tables)
+        known = ", ".join(f"“{table.caption}”" for table in tables)
         raise InputError(f"Choose a table with --table. The tables are: {known}.")
     print("\n".join([result.summary, *result.warnings, f"Wrote {path}"]))
 

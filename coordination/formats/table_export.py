@@ -6,6 +6,7 @@ import math
 import os
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -47,10 +48,12 @@ def part_of_table(table: Table, rows: Indices, columns: Indices | None = None) -
             values: Any = column.values[np.asarray(rows, dtype=np.intp)]
         else:
             values = [column.values[row] for row in rows]
-        return Column(column.label, values, column.unit, column.format, column.is_margin)
+        return replace(column, values=values)
 
     chosen = table.columns if columns is None else [table.columns[index] for index in columns]
-    return Table(table.title, list(map(taken, chosen)), key_columns=table.key_columns)
+    return Table(
+        table.title, list(map(taken, chosen)), key_columns=table.key_columns, shown=table.shown
+    )
 
 
 def matrix_as_table(matrix: Matrix) -> Table:

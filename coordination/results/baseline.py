@@ -30,12 +30,12 @@ def compared(result: Result, baseline: Result) -> Result:
         old = old_tables.pop(table.title, None)
         if old is None or _key_headings(old) != _key_headings(table):
             tables.append(table)
-            warnings.append(f"The baseline has no table {table.title} to compare with.")
+            warnings.append(f"The baseline has no table {table.caption} to compare with.")
         else:
             rows = _old_rows(table, old)
             tables.append(_table(table, old, rows))
             warnings += _unmatched(table, old, rows)
-    warnings += [f"The baseline's table {title} is gone." for title in old_tables]
+    warnings += [f"The baseline's table {each.caption} is gone." for each in old_tables.values()]
     return replace(
         result,
         figures=[_figure(each, old_figures.get(each.label)) for each in result.figures],
@@ -122,7 +122,7 @@ def _table(table: Table, old: Table, rows: Indices) -> Table:
             then = np.append(then, np.nan)[rows]
             if not _same(now, then)[matched].all():
                 change, signed = _change(now, then), _signed(column.format)
-                columns.append(Column(f"Δ {column.label}", change, column.unit, signed))
+                columns.append(_beside(column, "Δ {}", change, signed))
             # A value that came or went has no change to show.
             differs = matched & np.isnan(now) & ~np.isnan(then)
             was = np.where(differs, then, np.nan)
@@ -131,8 +131,13 @@ def _table(table: Table, old: Table, rows: Indices) -> Table:
             differs = matched & (texts != np.array(column.values, dtype=object))
             was = np.where(differs, texts, np.array(None))
         if differs.any():
-            columns.append(Column(f"{column.label} before", was, column.unit, column.format))
+            columns.append(_beside(column, "{} before", was, column.format))
     return replace(table, columns=columns)
+
+
+def _beside(column: Column, pattern: str, values: Any, number_format: str) -> Column:
+    shown = column.shown and pattern.format(column.shown)
+    return Column(pattern.format(column.label), values, column.unit, number_format, shown=shown)
 
 
 def _unmatched(table: Table, old: Table, rows: Indices) -> Iterator[str]:
@@ -147,7 +152,7 @@ def _unmatched(table: Table, old: Table, rows: Indices) -> Iterator[str]:
             ]
             more = "; …" if len(found) > _MOST_NAMED else "."
             rows_text = counted(len(found), "row")
-            yield f"{table.title}: {rows_text} {fate} the baseline: {'; '.join(names)}{more}"
+            yield f"{table.caption}: {rows_text} {fate} the baseline: {'; '.join(names)}{more}"
 
 
 def _is_same_curve(new: Curve, old: Curve) -> bool:
@@ -186,6 +191,7 @@ def _views(view: View, old: View | None) -> Iterator[View]:
         yield replace(
             view,
             title=f"Δ {view.title}",
+            shown=view.shown and f"Δ {view.shown}",
             curves=[curve for curve in view.curves if not curve.label],
             markers=(),
             shade_axis=replace(view.shade_axis, label=f"Δ {view.shade_axis.label}", limits=None),

@@ -45,9 +45,9 @@ def table_as_text(table: Table) -> str:
             "FAIL " * fails(column, value) + cell_text(value, column.format) for value in values
         ]
         align = str.ljust if all(isinstance(value, str) for value in values) else str.rjust
-        width = max(map(len, [column.heading, *cells]))
-        columns.append([align(cell, width) for cell in (column.heading, *cells)])
-    lines = [table.title, *("  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True))]
+        width = max(map(len, [column.shown_heading, *cells]))
+        columns.append([align(cell, width) for cell in (column.shown_heading, *cells)])
+    lines = [table.caption, *("  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True))]
     if len(table) > MAX_TEXT_ROWS:
         lines.append(f"  And {len(table) - MAX_TEXT_ROWS:,} more rows; --json gives them all.")
     return "\n".join(lines)
@@ -61,7 +61,7 @@ def result_as_text(result: Result) -> str:
     blocks = [
         result.summary,
         "\n".join(
-            f"  {each.label}: {figure_text(each)} ({each.note})".removesuffix(" ()")
+            f"  {each.caption}: {figure_text(each)} ({each.note})".removesuffix(" ()")
             for each in result.figures
         ),
         *(table_as_text(table) for table in tables if len(table)),

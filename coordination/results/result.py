@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from numpy.typing import ArrayLike, NDArray
 
@@ -15,8 +15,22 @@ Cell = float | int | str | None
 """None, and NaN in an array, mean "does not apply". Infinity is shown as such."""
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Worded:
+    """A part of a result that programs find by its label or title, which therefore stays."""
+
+    shown: str = ""
+    """What people read in its place. `results.rewording` sets it throughout a result."""
+    tip: str = ""
+    """For a tooltip: what it means, and where its source has it."""
+
+    @property
+    def caption(self) -> str:
+        return self.shown or str(vars(self).get("label", vars(self).get("title")))
+
+
 @dataclass(frozen=True)
-class Figure:
+class Figure(Worded):
     """One headline number. Keep its label constant: sweeps and baselines find it by label."""
 
     label: str
@@ -27,7 +41,7 @@ class Figure:
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class Column(Worded):
     label: str
     values: Sequence[Cell] | NDArray[Any]
     unit: str = ""
@@ -38,6 +52,10 @@ class Column:
     @property
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    @property
+    def shown_heading(self) -> str:
+        return f"{self.caption} ({self.unit})" if self.unit else self.caption
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +82,7 @@ class RowItems(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Table(Worded):
     """Columns of equal length, in the order to show them: worst row first."""
 
     title: str
@@ -91,7 +109,7 @@ class Table:
         return len(self.columns[0].values) if self.columns else 0
 
     def column(self, label: str) -> Sequence[Cell] | NDArray[Any]:
-        return {column.label: column.values for column in self.columns}[label]
+        return _by_name(self.columns, "label")[label].values
 
 
 @dataclass(frozen=True)
@@ -165,7 +183,7 @@ class Raster:
 
 
 @dataclass(frozen=True, eq=False)
-class Plot:
+class Plot(Worded):
     title: str
     x: Axis
     y: Axis
@@ -179,7 +197,7 @@ class Plot:
 
 
 @dataclass(frozen=True, eq=False)
-class Bars:
+class Bars(Worded):
     """Stacked horizontal bars, one per category."""
 
     title: str
@@ -191,7 +209,7 @@ class Bars:
 
 
 @dataclass(frozen=True, eq=False)
-class Matrix:
+class Matrix(Worded):
     """Margins by victim (rows) and interferer (columns); NaN where there is no pair."""
 
     title: str
@@ -224,13 +242,21 @@ class Result:
     """In the early part of an answer, what is still being worked out."""
 
     def figure(self, label: str) -> Cell:
-        return {figure.label: figure.value for figure in self.figures}[label]
+        return _by_name(self.figures, "label")[label].value
 
     def table(self, title: str) -> Table:
-        return {table.title: table for table in self.tables}[title]
+        return _by_name(self.tables, "title")[title]
 
     def view(self, title: str) -> View:
-        return {view.title: view for view in self.views}[title]
+        return _by_name(self.views, "title")[title]
+
+
+_Part = TypeVar("_Part", bound=Worded)
+
+
+def _by_name(parts: Sequence[_Part], field: str) -> dict[str, _Part]:
+    """By what is shown too, since that is what a user knows."""
+    return {each.caption: each for each in parts} | {getattr(each, field): each for each in parts}
 
 
 def table_of_rows(

@@ -44,7 +44,7 @@ _ONE_AT_A_TIME = threading.RLock()
 
 
 def title_of(view: Drawable) -> str:
-    return MAP_TITLE if isinstance(view, MapLayers) else view.title
+    return MAP_TITLE if isinstance(view, MapLayers) else view.caption
 
 
 @contextmanager

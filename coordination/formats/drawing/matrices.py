@@ -25,7 +25,7 @@ _LONGEST_LABEL = 40
 def draw_matrix(figure: Figure, matrix: Matrix) -> None:
     margins_db = np.asarray(matrix.margins_db, dtype=float)
     axes = figure.add_subplot()
-    axes.set_title(wrapped(matrix.title, 50))
+    axes.set_title(wrapped(matrix.caption, 50))
     if not margins_db.size:
         figure.set_size_inches(WIDTH_IN, 1)
         axes.text(0.5, 0.5, "No pairs", ha="center")

@@ -91,7 +91,7 @@ def draw_plot(figure: Figure, plot: Plot) -> None:
     if shades is not None:
         add_colour_bar(figure, axes, shades, plot.shade_axis or Axis(""))
     add_legend(figure, entries)
-    axes.set_title(wrapped(plot.title, 70))
+    axes.set_title(wrapped(plot.caption, 70))
     label_points(figure, axes, markers, 8)
 
 
@@ -233,5 +233,5 @@ def draw_bars(figure: Figure, bars: Bars) -> None:
     axes.set_ylim(max(count, 1) - 0.4, -0.6)
     if len(named) < count:
         axes.set_ylabel(f"{len(named)} of {count:,} bars are named")
-    axes.set_title(wrapped(bars.title, 60))
+    axes.set_title(wrapped(bars.caption, 60))
     add_legend(figure, entries)

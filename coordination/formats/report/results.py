@@ -31,10 +31,11 @@ def result_blocks(result: Result, limits: ReportLimits) -> Iterator[Block]:
 
 
 def _figure_grid(figures: Sequence[Figure]) -> Grid:
-    headings = ["Figure", "Value", "Unit", *["Note"] * any(each.note for each in figures)]
+    notes = ["; ".join(filter(None, [each.note, each.tip])) for each in figures]
+    headings = ["Figure", "Value", "Unit", *["Note"] * any(notes)]
     rows = [
-        [Entry(each.label), value, Entry(each.unit), Entry(each.note)][: len(headings)]
-        for each in figures
+        [Entry(each.caption), value, Entry(each.unit), Entry(note)][: len(headings)]
+        for each, note in zip(figures, notes, strict=True)
         for value in [Entry(cell_text(each.value, each.format), "number")]
     ]
     return Grid("", headings, rows)
@@ -50,8 +51,11 @@ def _entry(column: Column, row: int) -> Entry:
 
 def _grid(table: Table, rows: Sequence[int], note: str = "") -> Grid:
     entries = [[_entry(column, row) for column in table.columns] for row in rows]
-    headings = [column.heading for column in table.columns]
-    return Grid(table.title, headings, entries, table.key_columns, note)
+    headings = [column.shown_heading for column in table.columns]
+    # Paper has no tooltips.
+    tips = [f"{column.caption}: {column.tip}" for column in table.columns if column.tip]
+    note = " ".join(filter(None, [note, table.tip, *tips]))
+    return Grid(table.caption, headings, entries, table.key_columns, note)
 
 
 def _lowest_margins(table: Table) -> np.ndarray:
@@ -83,7 +87,7 @@ def budget_blocks(result: Result, limits: ReportLimits, progress: Progress) -> I
     for number, table in enumerate(tables):
         watch = part_of(progress, number / len(tables), (number + 1) / len(tables))
         rows, scope = _rows_to_work_out(table, limits.budgets)
-        yield Heading(table.title, 2)
+        yield Heading(table.caption, 2)
         yield Text(scope, "note")
         for done, row in enumerate(rows):
             watch(done / len(rows))
@@ -97,7 +101,7 @@ def budget_blocks(result: Result, limits: ReportLimits, progress: Progress) -> I
             if terms in printed:
                 yield Text(f"{title}. The terms are those of {printed[terms]}.")
             else:
-                printed[terms] = f"row {row + 1:,} of “{table.title}”"
+                printed[terms] = f"row {row + 1:,} of “{table.caption}”"
                 yield replace(grid, title=title)
 
 

@@ -150,7 +150,13 @@ def _columns(points: Sequence[_Point]) -> list[Column]:
                     )
                     empty = np.full(len(points), np.nan)
                     columns[key] = Column(
-                        figure.label, empty, figure.unit, figure.format, is_margin
+                        figure.label,
+                        empty,
+                        figure.unit,
+                        figure.format,
+                        is_margin,
+                        shown=figure.shown,
+                        tip=figure.tip,
                     )
                 np.asarray(columns[key].values)[row] = figure.value
     return list(columns.values())
@@ -158,11 +164,11 @@ def _columns(points: Sequence[_Point]) -> list[Column]:
 
 def _chosen(columns: list[Column], label: str, study: str) -> list[Column]:
     wanted = label.strip().casefold()
-    if shown := [column for column in columns if wanted in ("", column.label.casefold())]:
+    if shown := [c for c in columns if wanted in ("", c.label.casefold(), c.caption.casefold())]:
         return shown
     if not columns:
         raise InputError(f"“{study}” gives no headline number at any point.")
-    known = ", ".join(f"“{column.label}”" for column in columns)
+    known = ", ".join(f"“{column.caption}”" for column in columns)
     raise InputError(f"“{study}” has no figure “{label}”. Its figures are: {known}.")
 
 
@@ -180,7 +186,7 @@ def _summary(x_axis: Axis, values: list[float], lead: Column) -> str:
     levels = np.asarray(lead.values)
     span = f"{x_axis.label} goes from {_text(values[0], '')} to {_text(values[-1], x_axis.unit)}"
     if np.isnan(levels).all():
-        return f"{lead.label} has no value while {span}."
+        return f"{lead.caption} has no value while {span}."
     low, high = (_text(f(levels), lead.unit, lead.format) for f in (np.nanmin, np.nanmax))
     change = f"stays at {low}" if low == high else f"lies between {low} and {high}"
     crossings = [
@@ -191,7 +197,7 @@ def _summary(x_axis: Axis, values: list[float], lead: Column) -> str:
     zero = f"; it passes zero near {', '.join(crossings)}" if crossings else ""
     if len(crossings) > _MOST_CROSSINGS:
         zero = f"; it passes zero {len(crossings)} times"
-    return f"{lead.label} {change} as {span}{zero}."
+    return f"{lead.caption} {change} as {span}{zero}."
 
 
 def _plot(x_axis: Axis, values: list[float], column: Column, present: float | None) -> Plot:
@@ -203,8 +209,12 @@ def _plot(x_axis: Axis, values: list[float], column: Column, present: float | No
     limits = [Limit("Clears above", "y", 0.0)] if column.is_margin else []
     if present is not None and values[0] <= present <= values[-1]:
         limits.append(Limit("Now", "x", present))
-    curves = [Curve(column.label, values, levels, colour=0), Curve("", values, levels, "points", 0)]
-    return Plot(column.label, x_axis, Axis(column.label, column.unit, log), curves, limits=limits)
+    curves = [
+        Curve(column.caption, values, levels, colour=0),
+        Curve("", values, levels, "points", 0),
+    ]
+    y_axis = Axis(column.caption, column.unit, log)
+    return Plot(column.label, x_axis, y_axis, curves, limits=limits, shown=column.shown)
 
 
 def _notes(points: Sequence[_Point], unit: str) -> list[str]:

@@ -1,0 +1,40 @@
+"""Puts plain words on a result, and leaves the labels that programs know it by."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
+
+from coordination.results.result import Column, Figure, Matrix, Result, Table, View
+
+
+class Words(NamedTuple):
+    shown: str = ""
+    tip: str = ""
+
+
+Glossary = Callable[[str], Words | None]
+"""From a label or a title to its words, or None to leave it. A dictionary's `get` is one."""
+
+_Part = TypeVar("_Part", bound=Figure | Column | Table | View)
+
+
+def reworded(result: Result, glossary: Glossary) -> Result:
+    """Its figures, views, tables and columns, and those that its rows and cells open into."""
+    return replace(
+        result,
+        figures=[_part(each, glossary) for each in result.figures],
+        views=[_part(each, glossary) for each in result.views],
+        tables=[_part(each, glossary) for each in result.tables],
+    )
+
+
+def _part(part: _Part, glossary: Glossary) -> _Part:
+    words = glossary(part.label if isinstance(part, Figure | Column) else part.title) or Words()
+    changes: dict[str, Any] = {"shown": words.shown or part.shown, "tip": words.tip or part.tip}
+    if isinstance(part, Table):
+        changes["columns"] = [_part(each, glossary) for each in part.columns]
+        changes["sheet"] = None if part.sheet is None else _part(part.sheet, glossary)
+    if isinstance(part, Table | Matrix) and part.explain:
+        explain: Callable[..., Table | Matrix] = part.explain
+        changes["explain"] = lambda *place: _part(explain(*place), glossary)
+    return replace(part, **changes)
