@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QFileDialog, QMenu
 
 from coordination.errors import InputError
 from coordination.progress import Cancelled
-from coordination.project import example_names, load_example, load_project, save_project
+from coordination.project import example_names, load_example, save_project
 from coordination.project.starters import new_project
+from coordination.project.storage import open_project
 from gui import messages
 from gui.application import preferences
 
@@ -59,11 +60,11 @@ class Files(QObject):
         file = file.absolute()
         try:
             if _size(file) > _QUICK_TO_OPEN_BYTES:
-                project = self._window.run_task(
-                    f"Opening {file.name}", lambda _: load_project(file)
+                project, notice = self._window.run_task(
+                    f"Opening {file.name}", lambda _: open_project(file)
                 )
             else:
-                project = load_project(file)
+                project, notice = open_project(file)
         except InputError as error:
             messages.tell(self._window, str(error))
             return False
@@ -71,6 +72,8 @@ class Files(QObject):
             return False
         self._document.reset(project, file)
         self._remember(file)
+        if notice:
+            messages.tell(self._window, notice)
         return True
 
     def save(self) -> bool:

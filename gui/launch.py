@@ -50,13 +50,14 @@ def _supply_missing_streams() -> None:
 
 def _without_window(project_file: str | None) -> int:
     from coordination.cli import write_utf_8
+    from coordination.cli.opening import opened
     from coordination.cli.run_command import print_studies
     from coordination.errors import InputError
-    from coordination.project import load_example, load_project
+    from coordination.project import load_example
 
     write_utf_8()
     try:
-        project = load_project(project_file) if project_file else load_example()
+        project = opened(project_file) if project_file else load_example()
         print(f"There is no display, so no window can open. The results of “{project.title}”:\n")
         print_studies(project, project.studies, as_json=False)
     except InputError as error:

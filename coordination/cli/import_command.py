@@ -5,8 +5,9 @@ import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from coordination.cli.opening import opened
 from coordination.errors import InputError
-from coordination.project import Project, load_project, save_project
+from coordination.project import Project, save_project
 from coordination.project.fields import Model, specs_of
 from coordination.project.parsing import field_text
 from coordination.project.storage import write_atomically
@@ -96,7 +97,7 @@ def _starting_project(output: Path | None, *, add: bool) -> Project:
     from coordination.formats.reading import clean_name
 
     if output and add:
-        return load_project(output)
+        return opened(output)
     return Project(title=clean_name(output.stem if output else "", "Untitled"))
 
 

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
+from coordination.cli.opening import opened
 from coordination.errors import InputError, require_range
-from coordination.project import load_project
 from coordination.project.fields import specs_of
 
 
@@ -35,7 +35,7 @@ def _run(arguments: argparse.Namespace) -> None:
             require_range(f"--{name}", min(max(value, -1e99), 1e99), spec.low or 0, spec.high or 0)
             limits[name] = value
     refusals = save_report(
-        load_project(arguments.project),
+        opened(arguments.project),
         arguments.output,
         studies=arguments.study,
         limits=ReportLimits(**limits),

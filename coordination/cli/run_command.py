@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from coordination import __version__
+from coordination.cli.opening import opened
 from coordination.errors import InputError
-from coordination.project import Project, load_project
+from coordination.project import Project
 from coordination.project.settings import StudySettings
 from coordination.results.rendering import result_as_json, result_as_text
 from coordination.studies import Result, run_study, study_named
@@ -26,7 +27,7 @@ def add_command(commands: Any) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    project = load_project(arguments.project)
+    project = opened(arguments.project)
     studies = (
         project.studies if arguments.study is None else [study_named(project, arguments.study)]
     )

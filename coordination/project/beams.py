@@ -48,6 +48,16 @@ class Beam(Item):
         blank="from beamwidths",
         help="If empty, 44.44 − 10 log(major × minor).",
     )
+    gain_toward_orbit_dbi: float | None = number(
+        "Gain toward the orbit",
+        "dBi",
+        None,
+        -40,
+        75,
+        blank="a cautious default",
+        help="Toward other geostationary satellites, for ΔT/T where one network's downlink "
+        "lies in another's uplink band.",
+    )
     noise_temperature_k: float = number(
         "Noise temperature", "K", 500.0, 1, 100_000, help="Of the receiver behind this beam."
     )

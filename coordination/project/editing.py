@@ -1,7 +1,7 @@
 """Edits as functions from one project to the next. A path says where in the project."""
 
-from collections.abc import Collection, Iterator
-from typing import Any
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any, cast
 
 from pydantic import ValidationError
 
@@ -60,6 +60,77 @@ def edited(project: Project, path: Path, /, **changes: Any) -> Project:
     except ValidationError as error:
         raise _refusal(error, type(old), changes) from error
     return replaced(project, path, new)
+
+
+def with_values(project: Project, values: Iterable[tuple[Path, Any]]) -> Project:
+    """Many fields changed at once, or none. Each path ends in the name of a field.
+
+    Each changed item is validated once, and each container is copied once.
+    """
+    changes = _Changes()
+    names: dict[Path, str] = {}
+    for path, value in values:
+        if path[-1] == "name" and isinstance(value_at(project, path[:-1]), Item):
+            names[path[:-1]] = value
+            continue
+        branch = changes
+        for step in path[:-1]:
+            branch = branch.setdefault(step, _Changes())
+        branch[path[-1]] = value
+    relinked: set[Path] = set()
+    draft: Project = _with_changes(project, project, (), changes, relinked)
+    for collection in relinked:
+        _checked(draft, collection, across_items=True)
+    for path, name in names.items():
+        draft = edited(draft, path, name=name)
+    return draft
+
+
+class _Changes(dict[Any, Any]):
+    """By the next step of a path: a new value, or the changes inside the old one."""
+
+
+def _with_changes(
+    project: Project, old: Any, path: Path, changes: _Changes, relinked: set[Path]
+) -> Any:
+    """Adds to `relinked` the collections whose references need checking."""
+    new = {
+        step: _with_changes(project, value_at(old, (step,)), (*path, step), change, relinked)
+        if isinstance(change, _Changes)
+        else change
+        for step, change in changes.items()
+    }
+    if not isinstance(old, Model):
+        entries = list(old)
+        for position, entry in new.items():
+            entries[position] = entry
+        return tuple(entries)
+    specs = specs_of(type(old))
+    parts = {
+        name: new.pop(name)
+        for name, change in changes.items()
+        if isinstance(change, _Changes) and specs[name].editor == "items"
+    }
+    draft = old.model_copy(update=parts) if parts else old
+    if not new:
+        return draft
+    if not path:
+        return edited(cast(Project, draft), (), **new)
+    if any(_holds_references(specs.get(name), changes[name]) for name in new):
+        relinked.add(path[: 3 if path[0] == "networks" else 1])
+    try:
+        return draft.changed(**new, **_orphans(project, old, new))
+    except ValidationError as error:
+        fault = first_fault(error, type(old))
+        raise InputError(
+            " ▸ ".join([label_at(project, path), *fault.places]) + f": {fault.reason}"
+        ) from error
+
+
+def _holds_references(spec: Spec | None, change: Any) -> bool:
+    if spec is None or isinstance(change, _Changes):
+        return False
+    return spec.editor in ("reference", "group", "items")
 
 
 def with_field(model: Model, path: Path, value: Any) -> Model:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from coordination.interference.carriers import Direction, Polarisation
 from coordination.interference.emission import CarrierType, parse_emission
-from coordination.project.network import Network
+from coordination.project.network import Network, Tag
 from coordination.units import Flags, Floats, Indices
 
 Texts = NDArray[np.object_]
@@ -51,6 +51,14 @@ class LinkColumns:
     """For each link, a tuple of pairs of γ in dB and T in K."""
     uplink: HopColumns
     downlink: HopColumns
+    on_air: Flags
+    """The link's own flag. Its network has one too."""
+    tags: Texts
+    """The user's own columns as one text, such as "Customer: Acme; Transponder: 12"."""
+
+
+def tags_text(tags: Sequence[Tag]) -> str:
+    return "; ".join(f"{tag.name}: {tag.value}".removeprefix(": ") for tag in tags if tag.value)
 
 
 def link_columns(network: Network) -> LinkColumns:
@@ -105,4 +113,6 @@ def link_columns(network: Network) -> LinkColumns:
         np.fromiter(noises, dtype=object, count=len(links)),
         hop_columns("uplink"),
         hop_columns("downlink"),
+        column(links, "on_air", bool),
+        np.array([tags_text(link.tags) for link in links], dtype=object),
     )

@@ -1,5 +1,6 @@
 """A network as the user edits it: one satellite with its beams, stations and links."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Literal, Self
 
@@ -28,6 +29,7 @@ from coordination.project.fields import (
 from coordination.project.references import check_references, check_unique_names
 
 MAX_PARTS = 100_000
+MAX_TAGS = 100
 REGIONS = {"1": "Region 1", "2": "Region 2", "3": "Region 3"}
 
 
@@ -52,6 +54,14 @@ class Station(Item):
         "area",
         blank="This site only",
         help="With an area, studies take the worst site in it or a random one.",
+    )
+    deployment: Literal["one_dish", "fleet"] = choice(
+        "Stands for",
+        "fleet",
+        {"one_dish": "One dish", "fleet": "A fleet"},
+        help="In statistics, the carriers of one dish share its site and side lobe; "
+        "each carrier of a fleet has a dish of its own.",
+        when=lambda station: bool(station.area),
     )
     pattern: str = reference("Pattern", "station_pattern")
     size_by: Literal["diameter", "gain"] = choice(
@@ -133,9 +143,15 @@ class FiledLinkNoise(Model):
     temperature_k: float = number("T", "K", 200.0, 1, 1e7)
 
 
+class Tag(Model):
+    name: str = text("Column", blank="none")
+    value: str = text("Text", blank="none")
+
+
 class Link(Item):
     """One carrier."""
 
+    on_air: bool = flag("On the air", True, help="If not, studies leave this link out.")
     path: Literal["bent_pipe", "uplink", "downlink"] = choice(
         "Path",
         "bent_pipe",
@@ -201,6 +217,24 @@ class Link(Item):
         "Each row is tried; with none, both follow from the link budget.",
         when=lambda link: link.path == "bent_pipe",
     )
+    tags: tuple[Tag, ...] = rows(
+        "Own columns", max_count=MAX_TAGS, help="Such as the customer or the transponder."
+    )
+
+    @field_validator("tags", mode="before")
+    @classmethod
+    def _from_mapping(cls, given: object) -> object:
+        if isinstance(given, Mapping):
+            return [{"name": name, "value": value} for name, value in given.items()]
+        return given
+
+    @field_validator("tags")
+    @classmethod
+    def _check_tags(cls, tags: tuple[Tag, ...]) -> tuple[Tag, ...]:
+        names = [tag.name for tag in tags if tag.name]
+        if twice := next((name for name in names if names.count(name) > 1), None):
+            raise ValueError(f"the column “{twice}” is given twice")
+        return tags
 
     @field_validator("emission")
     @classmethod
@@ -211,6 +245,7 @@ class Link(Item):
 
 class Network(Item):
     longitude_deg: float = longitude("Longitude")
+    on_air: bool = flag("On the air", True, help="If not, studies leave this network out.")
     station_keeping_deg: float = number(
         "Station keeping ±", "°", 0.0, 0, 5, help="East-west tolerance; filings use 0.05 or 0.1."
     )

@@ -7,34 +7,40 @@ import secrets
 import shutil
 import sys
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from coordination.errors import InputError
 from coordination.project.messages import first_fault
+from coordination.project.migrations import FORMAT_VERSION, migrate
 from coordination.project.model import Project
 
-FORMAT_VERSION = 1
 MAX_FILE_BYTES = 256 * 2**20
 MAX_VALUES = 10_000_000
 _PAUSES_WHILE_IN_USE_S = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.6)
 
-_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
-"""Entry n turns the contents of a version n file into those of version n + 1."""
+
+class Opened(NamedTuple):
+    project: Project
+    notice: str
+    """For the user, if an older release saved it: which results may move. Otherwise empty."""
 
 
 def load_project(path: str | os.PathLike[str]) -> Project:
     """Read a project file. The file is never changed."""
+    return open_project(path).project
+
+
+def open_project(path: str | os.PathLike[str]) -> Opened:
     file = Path(path)
     try:
         if not file.is_file():
             raise InputError("it is not a file" if file.exists() else "there is no such file")
         _check_size(file.stat().st_size)
-        return project_from_bytes(file.read_bytes())
+        return _opened(file.read_bytes())
     except OSError as error:
         raise InputError(f"Cannot open {file}: {error.strerror or error}.") from error
     except InputError as error:
@@ -50,6 +56,10 @@ def _check_size(size_bytes: int, raw: bytes = b"") -> None:
 
 
 def project_from_bytes(raw: bytes) -> Project:
+    return _opened(raw).project
+
+
+def _opened(raw: bytes) -> Opened:
     _check_size(len(raw), raw)
     contents = _parse_json(raw)
     if not isinstance(contents, dict) or "format_version" not in contents:
@@ -62,8 +72,17 @@ def project_from_bytes(raw: bytes) -> Project:
             f"it was saved by a newer Offaxis (format {version}; this one reads up to "
             f"{FORMAT_VERSION}). Update Offaxis to open it"
         )
-    for step in range(version, FORMAT_VERSION):
-        contents = _MIGRATIONS[step](contents)
+    try:
+        sentences = migrate(contents, version)
+    except (TypeError, LookupError, AttributeError, ValueError) as error:
+        # A step met contents that no release wrote. Validation can usually name the field.
+        _validated(contents)
+        raise InputError(f"it is damaged, and is no project of format {version}") from error
+    lead = "This project was saved by an older Offaxis."
+    return Opened(_validated(contents), " ".join([lead, *sentences]) if sentences else "")
+
+
+def _validated(contents: dict[str, Any]) -> Project:
     try:
         return Project.model_validate(contents)
     except ValidationError as error:

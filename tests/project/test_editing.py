@@ -96,3 +96,32 @@ def test_a_new_study_answers_or_says_what_it_needs(kind):
         except InputError as error:
             sentence = str(error)
         assert len(sentence.split()) > 3 and "nan" not in sentence.split()
+
+
+def test_many_values_at_once_equal_the_edits_one_by_one():
+    link = ("networks", 0, "links")
+    values = [
+        ((*link, 0, "uplink", "power_dbw"), 3.0),
+        ((*link, 0, "tags"), {"Customer": "Acme"}),
+        ((*link, 1, "downlink", "station"), EXAMPLE.networks[0].stations[0].name),
+        ((*link, 1, "on_air"), False),
+        (("networks", 0, "stations", 0, "name"), "Renamed"),
+        (("networks", 1, "longitude_deg"), 12.5),
+        (("title",), "Another"),
+    ]
+    expected = EXAMPLE
+    for path, value in values:
+        expected = editing.edited(expected, path[:-1], **{path[-1]: value})
+    changed = editing.with_values(EXAMPLE, values)
+    assert changed == expected
+    assert changed.networks[2] is EXAMPLE.networks[2]
+    assert hash(changed.networks[0].links[0])
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "cause"),
+    [("power_dbw", 99.0, "Uplink ▸ Power: must be from"), ("beam", "Lost", "“Lost”, which is not")],
+)
+def test_one_bad_value_among_many_is_named(field, value, cause):
+    with pytest.raises(InputError, match=cause):
+        editing.with_values(EXAMPLE, [(("networks", 0, "links", 1, "uplink", field), value)])

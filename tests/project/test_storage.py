@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from coordination.errors import InputError
 from coordination.project import example_names, load_example, load_project, save_project, storage
+from coordination.project.migrations import FORMAT_VERSION
 from coordination.project.storage import project_from_bytes, project_to_bytes
 
 DATA = Path(__file__).parent / "data"
@@ -31,7 +32,7 @@ def assert_holds(opened, saved, place=""):
         assert opened == saved, place
 
 
-@pytest.mark.parametrize("version", range(1, storage.FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_file_of_each_released_format_opens_whole(version):
     """These files are never written again. Each holds every kind of item and study of its time."""
     file = DATA / f"format-{version}.offaxis"
@@ -59,7 +60,7 @@ def test_a_file_saved_by_a_text_editor_opens(encoding):
         (TEXT[:900].encode(), "damaged .* at line"),
         (TEXT.encode("cp1252", "replace"), "line 3 is not UTF-8"),
         (b"[1, 2]", "not an Offaxis project"),
-        (b'{"format_version": 2, "novelty": 1}', "newer Offaxis"),
+        (b'{"format_version": 3, "novelty": 1}', "newer Offaxis"),
         (b'{"format_version": "1"}', "not a version number"),
         (b'{"format_version": 1, "title": "a", "title": "b"}', "given twice"),
         (b'{"format_version": 1, "titel": "a"}', "titel: is not a field"),
@@ -182,6 +183,7 @@ KILL_WHILE_SAVING = """
 import os, random, signal, sys, time
 from pathlib import Path
 from coordination.project import load_example, load_project, save_project
+from coordination.project.migrations import FORMAT_VERSION
 from coordination.project.storage import project_to_bytes
 file, chance = Path(sys.argv[1]), random.Random(0)
 projects = [load_example("c-band"), load_example("ku-spot-beams")]
