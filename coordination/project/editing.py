@@ -6,7 +6,14 @@ from typing import Any, cast
 from pydantic import ValidationError
 
 from coordination.errors import InputError
-from coordination.project.fields import MAX_NAME_LENGTH, Item, Model, Spec, specs_of
+from coordination.project.fields import (
+    MAX_NAME_LENGTH,
+    Item,
+    Model,
+    Spec,
+    specs_of,
+    unmarked_where_changed,
+)
 from coordination.project.messages import first_fault
 from coordination.project.model import Project
 from coordination.project.references import COLLECTION_OF, Path, Reference, references_in
@@ -224,7 +231,12 @@ def _put(container: Any, path: Path, value: Any) -> Any:
     step, rest = path[0], path[1:]
     if isinstance(step, int):
         return (*container[:step], _put(container[step], rest, value), *container[step + 1 :])
-    return container.model_copy(update={step: _put(getattr(container, step), rest, value)})
+    old = getattr(container, step)
+    new = container.model_copy(update={step: _put(old, rest, value)})
+    # A reference that follows a new name is no edit; that of a group, such as a hop, is one.
+    if isinstance(old, Model) and isinstance(container, Item) and isinstance(value, Model):
+        return unmarked_where_changed(container, new)
+    return new
 
 
 def _checked(draft: Project, path: Path, *, across_items: bool) -> Project:

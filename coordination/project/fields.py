@@ -6,7 +6,8 @@ Forms, validation, error messages and the file schema all read that declaration.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, Literal, Self
+from operator import attrgetter
+from typing import Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -243,13 +244,53 @@ def items(label: str, *, max_count: int) -> Any:
     return _declare(Spec("items", label), default=(), max_length=max_count, fail_fast=True)
 
 
+class Assumed(Model):
+    """Marks a field whose value an import supplied, because the file gave none."""
+
+    field: str = text("Field")
+    """Of the item, or of a group in it, as "uplink.power_dbw"."""
+    note: str = text("Note")
+    """What stood in, such as "a noise temperature of 500 K". Fields may share one."""
+
+    @property
+    def steps(self) -> list[str]:
+        return self.field.split(".")
+
+
 class Item(Model):
     """Something with a name of its own in the project tree."""
 
     name: str = text("Name", "Unnamed")
+    assumed: tuple[Assumed, ...] = Field(
+        default=(), max_length=100, repr=False, exclude_if=lambda marks: not marks
+    )
+
+    def changed(self, **changes: Any) -> Self:
+        """A validated copy with some fields replaced. A field that changes loses its mark."""
+        new = super().changed(**changes)
+        return new if "assumed" in changes else unmarked_where_changed(self, new)
 
     @model_validator(mode="after")
-    def _check_name(self) -> Self:
+    def _check_name_and_marks(self) -> Self:
         if self.name != self.name.strip() or not self.name.isprintable():
             raise FieldError("name", "must be one line, with no space at either end")
+        for mark in self.assumed:
+            owner: Any = self
+            for step in mark.steps:
+                if not isinstance(owner, Model) or step not in type(owner).model_fields:
+                    raise FieldError("assumed", f"“{mark.field}” is not a field")
+                owner = getattr(owner, step)
         return self
+
+
+_Marked = TypeVar("_Marked", bound=Item)
+
+
+def unmarked_where_changed(old: Item, new: _Marked) -> _Marked:
+    """`new`, without the marks that it took over from `old` for fields that now differ."""
+    kept = tuple(
+        mark
+        for mark in new.assumed
+        if mark not in old.assumed or attrgetter(mark.field)(old) == attrgetter(mark.field)(new)
+    )
+    return new if len(kept) == len(new.assumed) else new.model_copy(update={"assumed": kept})
