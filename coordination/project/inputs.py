@@ -7,14 +7,13 @@ from typing import Any, NamedTuple, get_args
 from coordination.project.areas import ServiceArea
 from coordination.project.beams import Beam
 from coordination.project.fields import Model, specs_of
+from coordination.project.input_choice import OUR_LONGITUDE, Family
 from coordination.project.network import Link, Network, Station
 from coordination.project.patterns import BeamPattern, StationPattern
 from coordination.project.rules import Rules
 from coordination.project.settings import settings_types
 
-OUR_LONGITUDE = "our_longitude"
 NUMERIC_EDITORS = ("number", "integer", "latitude", "longitude")
-NETWORK_PARTS = ("link", "station", "beam", "area")
 
 _OWNERS: dict[str, tuple[str, type[Model]]] = {
     "network": ("Network", Network),
@@ -47,7 +46,7 @@ def _inputs_of(model_type: type[Model], above: NumericInput) -> Iterator[Numeric
             yield here
         elif spec.editor == "numbers":
             yield in_rows
-        elif spec.editor == "group":
+        elif spec.editor == "group" and annotation is not Family:
             yield from _inputs_of(annotation, here)
         elif spec.editor == "rows":
             yield from _inputs_of(get_args(annotation)[0], in_rows)

@@ -155,7 +155,7 @@ def _unmatched(table: Table, old: Table, rows: Indices) -> Iterator[str]:
             yield f"{table.caption}: {rows_text} {fate} the baseline: {'; '.join(names)}{more}"
 
 
-def _is_same_curve(new: Curve, old: Curve) -> bool:
+def is_same_curve(new: Curve, old: Curve) -> bool:
     return all(
         np.shape(a) == np.shape(b) and _same(np.array(a, float), np.array(b, float)).all()
         for a, b in ((new.x, old.x), (new.y, old.y))
@@ -179,7 +179,7 @@ def _views(view: View, old: View | None) -> Iterator[View]:
         Curve("", curve.x, curve.y, "faint", colour_of.get(curve.label, -1))
         for curve in old.curves
         if curve.style in ("line", "dashed", "thin", "filled")
-        and not any(_is_same_curve(each, curve) for each in view.curves)
+        and not any(is_same_curve(each, curve) for each in view.curves)
     ]
     if faint:
         faint.append(Curve("Baseline (faint)", [], [], "faint", -1))

@@ -10,6 +10,7 @@ from coordination.errors import InputError
 from coordination.progress import Progress, no_progress
 from coordination.project import Project
 from coordination.project.settings import StudySettings
+from coordination.results.family import family_stages
 from coordination.results.result import Result
 
 __all__ = ["Result", "run_study"]
@@ -27,6 +28,17 @@ def study_stages(
     project: Project, study: str | StudySettings, progress: Progress = no_progress
 ) -> Iterator[Result]:
     """The quick parts of the answer, each with its `pending`, and last the whole."""
+    settings = study_named(project, study) if isinstance(study, str) else study
+    if settings.family.input:
+        yield from family_stages(project, settings, progress, study_alone)
+    else:
+        yield from study_alone(project, settings, progress)
+
+
+def study_alone(
+    project: Project, study: str | StudySettings, progress: Progress
+) -> Iterator[Result]:
+    """Its stages, without its family of curves."""
     settings = study_named(project, study) if isinstance(study, str) else study
     answer = importlib.import_module(f"{__name__}.{settings.kind}").run(project, settings, progress)
     yield from [answer] if isinstance(answer, Result) else answer

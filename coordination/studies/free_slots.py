@@ -11,6 +11,7 @@ from coordination.interference.clearing import Trials, clear_spans
 from coordination.interference.pairs import assess
 from coordination.progress import Progress
 from coordination.project import Project
+from coordination.project.locating import with_input
 from coordination.project.settings.free_slots import FreeSlotsSettings
 from coordination.results.places import longitude_text
 from coordination.results.result import (
@@ -35,7 +36,6 @@ from coordination.results.wording import (
 )
 from coordination.scene.dispute import Dispute
 from coordination.scene.resolving import Scene
-from coordination.studies.sweep.locating import with_input
 from coordination.units import Floats
 
 _SERIES = ("Single entry to us", "Aggregate to us", "Single entry to neighbours")

@@ -9,11 +9,12 @@ from coordination.project import example_names, load_example
 from coordination.project.editing import added, edited, moved_first, removed, value_at
 from coordination.project.fields import specs_of
 from coordination.project.inputs import NUMERIC_EDITORS
+from coordination.project.locating import input_path, with_input
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
 from coordination.project.storage import project_from_bytes, project_to_bytes
 from coordination.studies import run_study
-from coordination.studies.sweep.locating import input_path, sweep_of, with_input
+from coordination.studies.sweep.locating import sweep_of
 from tests.studies.negotiating import downlink_margin_db, link, network, project_of, rows_of, study
 
 MARGIN = "Lowest pair margin"

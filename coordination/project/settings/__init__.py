@@ -3,10 +3,11 @@
 import importlib
 import pkgutil
 from functools import cache
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from coordination.errors import InputError
-from coordination.project.fields import Item
+from coordination.project.fields import Item, group
+from coordination.project.input_choice import Family
 
 SITE_CHOICES = {"worst": "Worst in the service area", "stated": "As stated"}
 
@@ -18,6 +19,15 @@ class StudySettings(Item):
     menu_order: ClassVar[int]
 
     kind: str = ""
+    family: Family = group(
+        "Family of curves", Family, help="Draws the plots for several values of one input."
+    )
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """Forms, files and reports follow the order of the fields: a study's own come first."""
+        super().__pydantic_init_subclass__(**options)
+        cls.model_fields["family"] = cls.model_fields.pop("family")
 
 
 @cache
