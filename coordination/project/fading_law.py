@@ -65,8 +65,9 @@ class FadingLawSettings(Model):
         "dB",
         3.0,
         0,
-        30,
-        help="Shadowing: the standard deviation of the local mean, or of Loo's direct ray (ψ).",
+        52.2,
+        help="Shadowing: the standard deviation of the local mean, or of Loo's direct ray (ψ). "
+        "For nepers, type the unit, as in 1.5 Np. 1 Np is 8.686 dB.",
         when=lambda settings: settings.law in _WITH_SIGMA,
     )
     direct_db: float = number(

@@ -94,6 +94,8 @@ def _in_unit(value: Decimal, found: re.Match[str], spec: Spec) -> Decimal:
             return value * Decimal(sizes[given]) / Decimal(sizes[wanted])
     if (given, wanted) == ("dbm", "dbw"):
         return value - 30
+    if (given, wanted) == ("np", "db"):
+        return round(value * 20 / Decimal(10).ln(), 4)
     expected = f"in {spec.unit}" if spec.unit else "a plain number"
     raise InputError(f"must be {expected}; “{found['suffix'][:20]}” was not understood")
 

@@ -137,7 +137,10 @@ def _table(table: Table, old: Table, rows: Indices) -> Table:
 
 def _beside(column: Column, pattern: str, values: Any, number_format: str) -> Column:
     shown = column.shown and pattern.format(column.shown)
-    return Column(pattern.format(column.label), values, column.unit, number_format, shown=shown)
+    label = pattern.format(column.label)
+    return Column(
+        label, values, column.unit, number_format, shown=shown, shown_unit=column.shown_unit
+    )
 
 
 def _unmatched(table: Table, old: Table, rows: Indices) -> Iterator[str]:

@@ -29,7 +29,7 @@ def cell_text(value: Any, number_format: str = ".2f") -> str:
 
 def figure_text(figure: Figure) -> str:
     text = cell_text(figure.value, figure.format)
-    unit = figure.unit if figure.unit == "°" else f" {figure.unit}".rstrip()
+    unit = figure.unit if figure.unit == "°" else f" {figure.shown_unit or figure.unit}".rstrip()
     return text if text == NOT_APPLICABLE else text + unit
 
 
@@ -93,5 +93,5 @@ def _plain(value: Any) -> Any:
 
 
 _FOR_THE_WINDOW = frozenset(
-    {"explain", "drag", "action", "items", "leads", "pending", "colour", "format"}
+    {"is_detail", "explain", "drag", "action", "items", "leads", "pending", "colour", "format"}
 )

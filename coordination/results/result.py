@@ -23,6 +23,10 @@ class Worded:
     """What people read in its place. `results.rewording` sets it throughout a result."""
     tip: str = ""
     """For a tooltip: what it means, and where its source has it."""
+    shown_unit: str = ""
+    """Of a figure or a column: what people read in place of a unit that is a source's symbol."""
+    is_detail: bool = False
+    """Of a view: it does not give the answer, so the window keeps it in a menu until asked."""
 
     @property
     def caption(self) -> str:
@@ -55,7 +59,7 @@ class Column(Worded):
 
     @property
     def shown_heading(self) -> str:
-        return f"{self.caption} ({self.unit})" if self.unit else self.caption
+        return f"{self.caption} ({self.shown_unit or self.unit})" if self.unit else self.caption
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ class Words(NamedTuple):
 
 
 Glossary = Callable[[str], Words | None]
-"""From a label or a title to its words, or None to leave it. A dictionary's `get` is one."""
+"""From a label, a title or a unit to its words, or None to leave it, as `dict.get` does."""
 
 _Part = TypeVar("_Part", bound=Figure | Column | Table | View)
 
@@ -31,6 +31,8 @@ def reworded(result: Result, glossary: Glossary) -> Result:
 def _part(part: _Part, glossary: Glossary) -> _Part:
     words = glossary(part.label if isinstance(part, Figure | Column) else part.title) or Words()
     changes: dict[str, Any] = {"shown": words.shown or part.shown, "tip": words.tip or part.tip}
+    if isinstance(part, Figure | Column) and part.unit and (unit := glossary(part.unit)):
+        changes |= {"shown_unit": unit.shown, "tip": f"{changes['tip']} {unit.tip}".strip()}
     if isinstance(part, Table):
         changes["columns"] = [_part(each, glossary) for each in part.columns]
         changes["sheet"] = None if part.sheet is None else _part(part.sheet, glossary)

@@ -40,6 +40,7 @@ def figure_columns(points: Sequence[Run]) -> list[Column]:
                         is_margin,
                         shown=figure.shown,
                         tip=figure.tip,
+                        shown_unit=figure.shown_unit,
                     )
                 np.asarray(columns[key].values)[row] = figure.value
     return list(columns.values())

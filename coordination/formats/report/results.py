@@ -34,7 +34,9 @@ def _figure_grid(figures: Sequence[Figure]) -> Grid:
     notes = ["; ".join(filter(None, [each.note, each.tip])) for each in figures]
     headings = ["Figure", "Value", "Unit", *["Note"] * any(notes)]
     rows = [
-        [Entry(each.caption), value, Entry(each.unit), Entry(note)][: len(headings)]
+        [Entry(each.caption), value, Entry(each.shown_unit or each.unit), Entry(note)][
+            : len(headings)
+        ]
         for each, note in zip(figures, notes, strict=True)
         for value in [Entry(cell_text(each.value, each.format), "number")]
     ]

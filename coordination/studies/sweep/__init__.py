@@ -69,8 +69,20 @@ def run(project: Project, settings: SweepSettings, progress: Progress) -> Result
     return Result(
         _summary(x_axis, values, lead),
         [
-            Figure("Lowest", min(known, default=None), lead.unit, lead.format),
-            Figure("Highest", max(known, default=None), lead.unit, lead.format),
+            Figure(
+                "Lowest",
+                min(known, default=None),
+                lead.unit,
+                lead.format,
+                shown_unit=lead.shown_unit,
+            ),
+            Figure(
+                "Highest",
+                max(known, default=None),
+                lead.unit,
+                lead.format,
+                shown_unit=lead.shown_unit,
+            ),
             Figure("Gaps", len(values) - len(known), format=",d"),
         ],
         [
@@ -130,9 +142,10 @@ def _summary(x_axis: Axis, values: list[float], lead: Column) -> str:
     levels = np.asarray(lead.values)
     first, last = value_text(values[0], ""), value_text(values[-1], x_axis.unit)
     span = f"{x_axis.label} goes from {first} to {last}"
+    unit = lead.shown_unit or lead.unit
     if np.isnan(levels).all():
         return f"{lead.caption} has no value while {span}."
-    low, high = (value_text(f(levels), lead.unit, lead.format) for f in (np.nanmin, np.nanmax))
+    low, high = (value_text(f(levels), unit, lead.format) for f in (np.nanmin, np.nanmax))
     change = f"stays at {low}" if low == high else f"lies between {low} and {high}"
     crossings = [
         value_text(_between(x0, x1, y0 / (y0 - y1)), x_axis.unit)
@@ -158,5 +171,5 @@ def _plot(x_axis: Axis, values: list[float], column: Column, present: float | No
         Curve(column.caption, values, levels, colour=0),
         Curve("", values, levels, "points", 0),
     ]
-    y_axis = Axis(column.caption, column.unit, log)
+    y_axis = Axis(column.caption, column.shown_unit or column.unit, log)
     return Plot(column.label, x_axis, y_axis, curves, limits=limits, shown=column.shown)
