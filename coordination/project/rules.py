@@ -1,10 +1,9 @@
 """The criteria that a project works to. Most defaults were not checked against the ITU text."""
 
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import model_validator
-
-from coordination.project.fields import FieldError, Model, choice, flag, group, number, rows
+from coordination.project.arc_bands import ArcBand, PlanBand, plan_bands, table_5_1
+from coordination.project.fields import Model, choice, flag, group, number, rows
 
 CONVENTIONS = {"as_planned": "As planned", "itu_examination": "ITU examination"}
 _UNCHECKED = "The defaults were not checked against the ITU text."
@@ -49,54 +48,22 @@ class PolarisationIsolation(Model):
     crossed_linear_db: float = number("Crossed linear", "dB", 0.0, 0, 50)
 
 
-class ArcBand(Model):
-    low_mhz: float = number("From", "MHz", 3400.0, 100, 300_000)
-    high_mhz: float = number("To", "MHz", 300_000.0, 100, 300_000)
-    regions: str = choice(
-        "Regions", "123", {key: ", ".join(key) for key in ("123", "1", "2", "3", "12", "13", "23")}
-    )
-    arc_deg: float = number("Arc ±", "°", 8.0, 0, 180)
-    wrc12_arc_deg: float | None = number("WRC-12 ±", "°", None, 0, 180, blank="no arc")
-
-    @model_validator(mode="after")
-    def _check_order(self) -> Self:
-        if self.low_mhz >= self.high_mhz:
-            raise FieldError("high_mhz", "must be above From")
-        return self
-
-
-def _appendix_5_bands() -> tuple[ArcBand, ...]:
-    table = [
-        (3400, 4200, "123", 7, 8),
-        (5725, 5850, "1", 7, 8),
-        (5850, 6725, "123", 7, 8),
-        (7025, 7075, "123", 7, 8),
-        (10_950, 11_200, "123", 6, 7),
-        (11_450, 11_700, "123", 6, 7),
-        (11_700, 12_200, "2", 6, 7),
-        (12_200, 12_500, "3", 6, 7),
-        (12_500, 12_750, "13", 6, 7),
-        (12_700, 12_750, "2", 6, 7),
-        (13_400, 13_650, "1", 6, None),
-        (13_750, 14_500, "123", 6, 7),
-        (17_300, 17_700, "1", 8, 8),
-        (17_700, 20_200, "123", 8, 8),
-        (20_200, 21_400, "123", 8, 8),
-        (21_400, 22_000, "123", 12, 12),
-        (22_000, 300_000, "123", 8, 8),
-    ]
-    return tuple(
-        ArcBand.model_validate(dict(zip(ArcBand.model_fields, row, strict=True))) for row in table
-    )
-
-
 class Triggers(Model):
     delta_t_limit_percent: float = number("ΔT/T limit", "%", 6.0, 0.01, 1000)
     edition: Literal["current", "wrc12"] = choice(
         "Arc edition", "current", {"current": "Since WRC-15", "wrc12": "WRC-12"}
     )
     arcs: tuple[ArcBand, ...] = rows(
-        "Coordination arcs", _appendix_5_bands, max_count=200, help=_UNCHECKED
+        "Coordination arcs",
+        table_5_1,
+        max_count=200,
+        help="Appendix 5, Table 5-1, taken at second hand. Where no row holds, ΔT/T decides.",
+    )
+    plans: tuple[PlanBand, ...] = rows(
+        "Bands under a Plan",
+        plan_bands,
+        max_count=100,
+        help="Appendices 30, 30A and 30B. No. 9.7 does not reach the planned service there.",
     )
 
 
