@@ -48,7 +48,7 @@ _CARRIED_ON_LINUX = re.compile(r"lib(ffi|bz2|xcb-(cursor|icccm|image|keysyms|ren
 
 
 def own_modules() -> list[str]:
-    """All of them, since studies, commands and the window's features are found at run time."""
+    """All of them, since studies and commands are found at run time."""
     paths = [file.with_suffix("") for file in _own_files() if file.suffix == ".py"]
     names = [".".join(path.parts).removesuffix(".__init__") for path in paths]
     return [name for name in names if not name.endswith("__main__")] + list(_IMPORTED_UNSEEN)

@@ -10,7 +10,7 @@ from coordination.results.result import Matrix, Result, Table
 from gui.messages import bold, plain_label
 from gui.views.ordering import row_of_key
 from gui.views.table import TableView
-from gui.worker import Worker
+from gui.workspace.worker import Worker
 
 Finder = Callable[[Result], Any]
 
@@ -47,11 +47,11 @@ def cell_finder(matrix: Matrix, row: int, column: int) -> Finder:
 
 
 class BudgetView(QWidget):
-    def __init__(self, worker: Worker, failed: Callable[[Exception], None]) -> None:
+    def __init__(self, worker: Worker) -> None:
         super().__init__()
-        self._worker, self._report = worker, failed
+        self._worker = worker
         self.finder: Finder | None = None
-        self.title, self.table = bold(plain_label()), TableView(worker, failed)
+        self.title, self.table = bold(plain_label()), TableView(worker)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 4, 0, 0)
         self.title.setIndent(6)
@@ -77,4 +77,4 @@ class BudgetView(QWidget):
     def _failed(self, error: Exception) -> None:
         self._show(Table(str(error), []))
         if not isinstance(error, InputError):
-            self._report(error)
+            self._worker.report(error)

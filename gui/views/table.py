@@ -22,7 +22,7 @@ from coordination.units import Indices
 from gui import theme
 from gui.messages import caption, tooltip
 from gui.views.ordering import is_text, row_order
-from gui.worker import Worker
+from gui.workspace.worker import Worker
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -124,9 +124,9 @@ class TableView(QTableView):
     row_picked = Signal(int)
     action_clicked = Signal(int)
 
-    def __init__(self, worker: Worker, failed: Callable[[Exception], None]) -> None:
+    def __init__(self, worker: Worker) -> None:
         super().__init__()
-        self._worker, self._failed = worker, failed
+        self._worker = worker
         self._model = _Model(self)
         self.content = self._model.table
         self._sort: tuple[int | None, bool] = None, False
@@ -189,7 +189,7 @@ class TableView(QTableView):
             return
         if self._model.table is not table:
             self._show(table, shrink, np.arange(0))  # Old rows must not stand for new ones.
-        self._worker.submit(self, order, partial(self._show, table, False), self._failed)
+        self._worker.submit(self, order, partial(self._show, table, False))
 
     def _show(self, table: Table, shrink: bool, rows: Indices) -> None:
         if self._model.table.action:
@@ -251,7 +251,6 @@ class TableView(QTableView):
                 "copy",
                 lambda _: clipboard_text(table, rows.tolist(), columns, decimal_mark=mark),
                 QApplication.clipboard().setText,
-                self._failed,
             )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -55,6 +55,14 @@ class Tabs(QTabWidget):
             if self.tabText(index) != (text := caption(tab.text or tab.title)):
                 self.setTabText(index, text)
 
+    def forget(self) -> None:
+        """Deletes every page with its widget and content."""
+        self.set_tabs([])
+        for page in self._pages.values():
+            page.present(None)
+            page.deleteLater()
+        self._pages = {}
+
     def _page(self, kind: str, number: int) -> "_Lazy":
         if (kind, number) not in self._pages:
             self._pages[kind, number] = _Lazy(partial(self._make, kind))

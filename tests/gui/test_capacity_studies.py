@@ -69,9 +69,9 @@ def test_a_long_simulation_shows_progress_and_can_be_cancelled(app, qtbot):
         app.window.live.progressed, check_params_cb=lambda s: s > 0, timeout=60_000
     ):
         pass
-    qtbot.waitUntil(app.window.cancel.isVisible)
-    assert app.window.progress.isVisible()
-    app.window.cancel.click()
+    qtbot.waitUntil(app.window.status.cancel.isVisible)
+    assert app.window.status.progress.isVisible()
+    app.window.status.cancel.click()
     assert app.settle() is None
     assert "Cancelled" in app.results.summary.text()
 

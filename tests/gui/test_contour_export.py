@@ -3,7 +3,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from coordination.formats import import_file, import_text
 from coordination.project import Project
-from gui.contour_export import ContourDialog
+from gui.actions.contour_export import ContourDialog
 from tests.footprints.drawings import spot_gxt
 
 

@@ -5,9 +5,9 @@ import pytest
 from coordination.project.editing import value_at
 from coordination.project.settings import settings_types
 from coordination.studies import Result
-from gui import live_study
 from gui.forms import editors
 from gui.forms.rows import RowsEditor
+from gui.workspace import live_study
 
 ITEMS = [
     ("rules",),
@@ -72,6 +72,6 @@ def test_the_form_of_an_item(forms, path):
 
 @pytest.mark.parametrize("kind", settings_types(), ids=lambda kind: kind.title)
 def test_the_form_of_a_study(forms, kind):
-    forms.trigger(forms.window.items.study_menu, kind.title)
+    forms.trigger(forms.window.menus.add_study, kind.title)
     assert isinstance(forms.document.study, kind)
     assert len(work_every_field(forms)) >= 2

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QProgressDialog
 from coordination.formats import table_export
 from coordination.project import Project
 from coordination.project.settings import settings_type
-from gui import exporting
+from gui.actions import exporting
 
 POWER = ("networks", 0, "links", 0, "downlink", "power_dbw")
 
@@ -31,7 +31,7 @@ def folder(app, tmp_path, monkeypatch):
 
 
 def export(app, text):
-    app.trigger(app.window.features["exporting"].menu, text)
+    app.trigger(app.window.menus.export, text)
 
 
 def test_tables_go_out_with_the_numbers_of_the_window(app, folder):
@@ -85,7 +85,7 @@ def test_a_stale_table_is_never_exported(app, folder, has_been_updated):
 
 def test_a_cancelled_study_offers_nothing_to_export(app, folder):
     app.window.live.cancel()
-    menu = app.window.features["exporting"].menu
+    menu = app.window.menus.export
     menu.aboutToShow.emit()
     assert not any(action.isEnabled() for action in menu.actions())
 

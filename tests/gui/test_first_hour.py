@@ -6,7 +6,7 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QTextDocument
 
 from coordination.project import load_project
-from gui.manual import Manual, manual_folder
+from gui.panels.manual import Manual, manual_folder
 from tests.gui.first_hour import first_hour
 
 

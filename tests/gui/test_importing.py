@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 
 from coordination.formats import import_file
 from coordination.project import load_example, save_project
-from gui.exporting import ReportDialog
-from gui.importing import dialog as dialog_module
+from gui.actions.exporting import ReportDialog
+from gui.actions.importing import dialog as dialog_module
 from tests.formats.databases import Filings
 from tests.formats.journeys import (
     GALAXY_CARRIERS,
@@ -23,7 +23,7 @@ from tests.formats.samples import sample
 def dialog_of(app):
     for _ in range(2):
         app.settle()
-    return app.window.features["importing"].dialog
+    return app.window.menus.importing.dialog
 
 
 def drop(app, *files):
@@ -199,8 +199,8 @@ def test_reading_runs_off_the_gui_thread_and_can_be_stopped(app, qtbot, monkeypa
     with monkeypatch.context() as patch:
         patch.setattr(dialog_module, "propose", endless)
         QApplication.clipboard().setText("Name\tLongitude\nA\t1")
-        app.window.features["importing"].paste()
-        dialog = app.window.features["importing"].dialog
+        app.window.menus.importing.paste()
+        dialog = app.window.menus.importing.dialog
         qtbot.waitUntil(lambda: dialog.progress.value() == 400)
         assert threads != [threading.main_thread()] and not dialog.import_button.isEnabled()
         dialog.stop_button.click()

@@ -14,8 +14,9 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QProgressDialog, QPushB
 from coordination.progress import Cancelled
 from coordination.project import load_example, load_project, save_project
 from coordination.project.editing import edited
-from gui import live_study
-from gui.failures import Failures
+from gui.actions.tasks import run_task
+from gui.panels.failures import Failures
+from gui.workspace import live_study
 
 POWER = "networks", 0, "links", 0, "uplink", "power_dbw"
 
@@ -107,7 +108,7 @@ def test_a_file_changed_by_someone_else_is_not_replaced_unasked(app, file):
 EDIT_AND_WAIT = """
 import sys
 from pathlib import Path
-from gui import recovery
+from gui.actions import recovery
 from gui.application import Application
 from gui.window import MainWindow
 recovery.AUTOSAVE_MS = 10
@@ -177,10 +178,12 @@ def test_a_long_study_shows_progress_can_be_cancelled_and_does_not_hold_up_closi
 ):
     monkeypatch.setattr(live_study, "run_study", endless)
     app.document.reset(load_example())
-    qtbot.waitUntil(lambda: app.window.cancel.isVisible() and app.window.progress.value() == 500)
+    qtbot.waitUntil(
+        lambda: app.window.status.cancel.isVisible() and app.window.status.progress.value() == 500
+    )
     app.document.select(("networks", 0, "links", 0))
     qtbot.waitUntil(app.window.inspector.figures.isVisible, timeout=60_000)
-    app.window.cancel.click()
+    app.window.status.cancel.click()
     assert app.settle() is None and "Cancelled" in app.results.summary.text()
     endless.started.clear()
     app.window.live.rerun()
@@ -197,6 +200,6 @@ def test_a_long_task_can_be_cancelled(app, endless):
     timer = QTimer(interval=20, timeout=cancel_once_shown)
     timer.start()
     with pytest.raises(Cancelled):
-        app.window.run_task("Working", endless)
+        run_task(app.window, app.window.worker, "Working", endless)
     timer.stop()
-    assert app.window.run_task("Adding", lambda progress: 2 + 2) == 4
+    assert run_task(app.window, app.window.worker, "Adding", lambda progress: 2 + 2) == 4

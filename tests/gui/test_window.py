@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
@@ -227,7 +227,7 @@ def test_from_an_empty_project_to_a_margin(app):
     app.trigger(app.window.menus.file, "New")
     assert "no network yet" in app.results.summary.text()
     for longitude in "70W", "68W":
-        app.trigger(app.window.items.add_menu, "Network")
+        app.trigger(app.window.menus.add_item, "Network")
         app.type("longitude_deg", longitude)
         app.window.inspector.add_button.click()
     # Equal networks that serve one spot from 2° apart.
@@ -293,7 +293,7 @@ def test_text_left_in_a_field_never_reaches_another_item(app):
     app.document.edit(("networks", 0, "stations", 1, "size_by"), "gain", None)
     before = app.project
     app.document.select(("networks", 0, "stations", 1))
-    app.window.inspector.commit()
+    app.document.commit()
     app.type("name", "Half a na", enter=False)
     app.document.select(("networks", 0, "beams", 0))
     app.settle()
@@ -309,7 +309,16 @@ def test_a_closed_project_leaves_no_geometry_behind(app):
     app.open("c-band")
     geometry = weakref.ref(Scene(app.project).memory.worked_out)
     assert len(geometry())
+    app.tab("Map")
+    app.tab("Pairs").row_opened.emit(0)
+    app.select(*OUR_LINK)
+    app.type("uplink.power_dbw", "3")
+    app.trigger(app.window.menus.study, "Pin as baseline")
+    app.study("Aggregate statistics")
+    app.select()
+    app.window.menus.export.aboutToShow.emit()
+    app.answers = ["Discard"]
     app.trigger(app.window.menus.file, "New")
-    app.settle()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
     assert geometry() is None

@@ -119,16 +119,16 @@ class Walk:
             self.chance.choice([editor.add, editor.remove]).click()
 
     def delete(self):
-        self.window.items.delete.trigger()
+        self.window.menus.delete.trigger()
 
     def duplicate(self):
-        self.window.items.duplicate.trigger()
+        self.window.menus.duplicate.trigger()
 
     def add(self):
         if self.chance.random() < 0.3:
-            self.window.items.add_study(self.chance.choice(QUICK_KINDS))
+            self.window.menus.items.add_study(self.chance.choice(QUICK_KINDS))
         else:
-            self.chance.choice(list(self.window.items.adders.values())).trigger()
+            self.chance.choice(list(self.window.menus.adders.values())).trigger()
 
     def undo(self):
         self.window.menus.undo.trigger()
@@ -156,7 +156,7 @@ class Walk:
         self.list_file.write_text(
             f"Satellite;Longitude\nSat {number};{number / 50:.1f}W\n", "utf-16"
         )
-        importing = self.window.features["importing"]
+        importing = self.window.menus.importing
         importing.take_files([self.list_file])
         self.app.settle()
         importing.dialog.accept()
@@ -166,7 +166,7 @@ class Walk:
         self.counts["imports"] += any(n.name == f"Sat {number}" for n in self.app.project.networks)
 
     def save(self):
-        self.window.inspector.commit()
+        self.app.document.commit()
         assert self.window.files.save_to(self.file)
         assert load_project(self.file) == self.app.project
         self.counts["saves"] += 1

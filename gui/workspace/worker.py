@@ -45,6 +45,8 @@ class _Job:
 class Worker(QObject):
     """The callbacks run on the GUI thread, and never for a job that was replaced or cancelled."""
 
+    faulted = Signal(object)
+    """An error that nobody foresaw."""
     _arrived = Signal(object)
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -77,15 +79,22 @@ class Worker(QObject):
         lane: object,
         work: Callable[[Progress], Any],
         done: Callable[[Any], None],
-        failed: Callable[[Exception], None],
+        failed: Callable[[Exception], None] | None = None,
         urgency: Urgency = Urgency.GLANCE,
         progressed: Callable[[float], None] | None = None,
     ) -> None:
         with self._wake:
             if not self._stopping:
-                job = _Job(lane, urgency, work, done, failed, progressed)
+                job = _Job(lane, urgency, work, done, failed or self.report, progressed)
                 self._wanted[lane] = self._waiting[lane] = job
                 self._wake.notify()
+
+    def report(self, error: Exception) -> None:
+        self.faulted.emit(error)
+
+    def collect_soon(self) -> None:
+        """Frees what a closed project leaves in cycles."""
+        self._collector.is_full_due = True
 
     def cancel(self, lane: object) -> None:
         with self._wake:
@@ -151,12 +160,16 @@ class _Collector(QTimer):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._young_collections = 0
+        self.is_full_due = False
         gc.disable()
         self.timeout.connect(self._collect)
         self.start(250)
 
     def _collect(self) -> None:
-        if gc.get_count()[0] > 2000:
+        if self.is_full_due:
+            self.is_full_due = False
+            gc.collect()
+        elif gc.get_count()[0] > 2000:
             self._young_collections += 1
             gc.collect(1 if self._young_collections % self._FULL_EVERY else 2)
 

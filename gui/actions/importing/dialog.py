@@ -1,7 +1,8 @@
 """The preview of an import. Each file builds on the one before; all go in as one step."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
@@ -13,6 +14,7 @@ from PySide6.QtWidgets import (
     QSplitter,
     QTabBar,
     QVBoxLayout,
+    QWidget,
 )
 
 from coordination.formats.importing import propose, with_option
@@ -21,20 +23,26 @@ from coordination.formats.source import Source
 from coordination.progress import Progress, part_of
 from coordination.project import Project
 from gui import theme
-from gui.importing.options import OptionsPane
-from gui.importing.preview import Preview, with_labels
+from gui.actions.importing.options import OptionsPane
+from gui.actions.importing.preview import Preview, with_labels
 from gui.messages import bold, caption, plain_label, set_ink
-from gui.worker import Urgency
-
-if TYPE_CHECKING:
-    from gui.window import MainWindow
+from gui.workspace import Workspace
+from gui.workspace.worker import Urgency
 
 
 class ImportDialog(QDialog):
-    def __init__(self, window: "MainWindow", sources: list[Source], left_out: list[str]) -> None:
-        super().__init__(window)
-        self._window, self.sources, self._left_out = window, sources, left_out
-        self.start = window.document.project
+    def __init__(
+        self,
+        parent: QWidget,
+        workspace: Workspace,
+        may_discard: Callable[[], bool],
+        sources: list[Source],
+        left_out: list[str],
+    ) -> None:
+        super().__init__(parent)
+        self._document, self._worker = workspace.document, workspace.worker
+        self._may_discard, self.sources, self._left_out = may_discard, sources, left_out
+        self.start = self._document.project
         self.proposals: list[Proposal] = []
         """Of the first files, as far as they are up to date."""
         self._given: list[dict[str, Any]] = [{} for _ in sources]
@@ -50,7 +58,7 @@ class ImportDialog(QDialog):
             self.files.addTab(caption(source.name))
         self.summary, self.problem = bold(plain_label(), 1.1), plain_label(selectable=True)
         set_ink(self.problem, theme.fault_ink())
-        self.options, self.preview = OptionsPane(), Preview(self._window)
+        self.options, self.preview = OptionsPane(), Preview(self._worker)
         self.target = QComboBox()
         self.target.addItems(["Add to this project", "Start a new project"])
         self.target.setAccessibleName("Where to import")
@@ -100,7 +108,7 @@ class ImportDialog(QDialog):
         self._read_from(index)
 
     def _choose_target(self, is_new: int) -> None:
-        self.start = Project() if is_new else self._window.document.project
+        self.start = Project() if is_new else self._document.project
         self._read_from(0)
 
     def _leave_out(self, index: int) -> None:
@@ -115,9 +123,7 @@ class ImportDialog(QDialog):
         project = self.proposals[-1].project if done else self.start
         work = partial(_proposals, self.sources[done:], self._given[done:], project)
         self._show_reading(True)
-        self._window.worker.submit(
-            self, work, self._arrived, self._failed, Urgency.TASK, self._progressed
-        )
+        self._worker.submit(self, work, self._arrived, self._failed, Urgency.TASK, self._progressed)
 
     def _show_reading(self, is_reading: bool) -> None:
         is_behind = len(self.proposals) < len(self.sources)
@@ -138,7 +144,7 @@ class ImportDialog(QDialog):
         if self.progress.isHidden():
             self._read_from(len(self.proposals))
         else:
-            self._window.worker.cancel(self)
+            self._worker.cancel(self)
             self._show_reading(False)
 
     def _arrived(self, proposals: list[Proposal]) -> None:
@@ -152,7 +158,7 @@ class ImportDialog(QDialog):
 
     def _failed(self, error: Exception) -> None:
         self._show_reading(False)
-        self._window.failures.report(error)
+        self._worker.report(error)
 
     def _show(self, *, afresh: bool = False) -> None:
         index = self.files.currentIndex()
@@ -175,13 +181,13 @@ class ImportDialog(QDialog):
     def accept(self) -> None:
         self.options.commit()
         is_refused = any(field.is_pending for field in self.options.fields.values())
-        replaces = self.start is not self._window.document.project
-        if self.is_ready and not is_refused and (not replaces or self._window.files.may_discard()):
+        replaces = self.start is not self._document.project
+        if self.is_ready and not is_refused and (not replaces or self._may_discard()):
             super().accept()
 
     def done(self, result: int) -> None:
         self.options.blockSignals(True)
-        self._window.worker.cancel(self)
+        self._worker.cancel(self)
         self.preview.clear()
         super().done(result)
 

@@ -20,17 +20,20 @@ from coordination.progress import Cancelled, Progress
 from coordination.project import Project
 from coordination.results.result import Bars, Matrix, Plot, Result, Table, View
 from gui import messages
+from gui.actions.files import Files
+from gui.actions.save_dialog import SaveDialog, file_stem
+from gui.actions.tasks import run_task
 from gui.forms.form import StandaloneForm
-from gui.save_dialog import SaveDialog, file_stem
+from gui.panels.map import MapView
+from gui.panels.results import ResultsPane
 from gui.views.budget import BudgetView
-from gui.views.map import MapView
+from gui.workspace import Workspace
 
 if TYPE_CHECKING:
     from coordination.formats.report import ReportLimits
-    from gui.window import MainWindow
 
 _Write = Callable[[Path, Progress], Any]
-_MAP = "Map"
+MAP = "Map"
 """Stands for the map among views: it comes from the project, and is never out of date."""
 _FILE_TYPES = {
     ".csv": "CSV tables",
@@ -45,42 +48,35 @@ _OUT_OF_DATE = (
 )
 
 
-def install(window: "MainWindow") -> "Exporting":
-    return Exporting(window)
-
-
 class Exporting:
     """The libraries that write files are slow to load, so each is imported by the work itself."""
 
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._results = window, window.results
+    def __init__(
+        self, parent: QWidget, workspace: Workspace, files: Files, results: ResultsPane
+    ) -> None:
+        self._parent, self._files, self._results = parent, files, results
+        self._document, self._worker = workspace.document, workspace.worker
+        self._live = workspace.live
         self._folder: Path | None = None
-        menus = window.menus
-        self.menu = QMenu("&Export", window)
-        self.menu.aboutToShow.connect(self._fill_menu)
-        menus.file.insertMenu(menus.add(menus.file, "&Report…", self.report, "Ctrl+R"), self.menu)
-        self._results.table_menu_hooks.append(lambda menu, table, _: self._offer_table(menu, table))
-        self._results.view_menu_hooks.append(self._offer_view)
-        self._results.map_menu_hooks.append(lambda menu: self._offer_view(menu, _MAP))
 
-    def _fill_menu(self) -> None:
-        menu, results = self.menu, self._results
+    def fill_menu(self, menu: QMenu) -> None:
+        results = self._results
         menu.clear()
         upper, lower = results.views.front(), results.tables.front()
-        if (result := self._window.live.result) is None:
+        if (result := self._live.result) is None:
             menu.addAction("The result is out of date").setEnabled(False)
         else:
             menu.addAction("&All tables as XLSX…", partial(self._save_result, result))
             if isinstance(table := getattr(lower, "content", None), Table):
-                self._offer_table(menu, table)
+                self.offer_table(menu, table)
             if isinstance(upper, BudgetView) and len(upper.table.content):
-                self._offer_table(menu, upper.table.content, "Link budget")
+                self.offer_table(menu, upper.table.content, "Link budget")
             elif isinstance(view := getattr(upper, "content", None), Plot | Bars | Matrix):
-                self._offer_view(menu, view)
+                self.offer_view(menu, view)
         if isinstance(upper, MapView):
-            self._offer_view(menu, _MAP)
+            self.offer_view(menu, MAP)
 
-    def _offer_table(self, menu: QMenu, source: Table | Matrix, noun: str = "Table") -> None:
+    def offer_table(self, menu: QMenu, source: Table | Matrix, noun: str = "Table") -> None:
         menu.addSeparator()
         for text, suffix, decimal_mark in (
             ("XLSX", ".xlsx", "."),
@@ -90,10 +86,10 @@ class Exporting:
             save = partial(self._save_table, source, suffix, decimal_mark)
             menu.addAction(f"{noun} as {text}…", save)
 
-    def _offer_view(self, menu: QMenu, view: View | str) -> None:
+    def offer_view(self, menu: QMenu, view: View | str) -> None:
         noun = view if isinstance(view, str) else "Matrix" if isinstance(view, Matrix) else "Plot"
         if isinstance(view, Matrix):
-            self._offer_table(menu, view, noun)
+            self.offer_table(menu, view, noun)
         menu.addSeparator()
         for suffix in ".png", ".svg":
             menu.addAction(
@@ -122,8 +118,8 @@ class Exporting:
         """Call it on the worker's thread."""
         from coordination.results.map_layers import map_layers
 
-        document = self._window.document
-        return map_layers(document.project, document.selection) if view is _MAP else view
+        document = self._document
+        return map_layers(document.project, document.selection) if view is MAP else view
 
     def _save_view(self, view: View | str, suffix: str) -> None:
         def write(file: Path, progress: Progress) -> None:
@@ -141,34 +137,34 @@ class Exporting:
 
         if self._check_current(view) and (png := self._run("Drawing", draw)):
             QApplication.clipboard().setImage(QImage.fromData(png))
-            self._window.say("Copied as an image")
+            self._document.say("Copied as an image")
 
     def _check_current(self, source: object) -> bool:
         """Whether it belongs to the project as it stands, with any name still being typed."""
-        self._window.inspector.commit()
-        result, budget = self._window.live.result, self._results.budget.table
-        current: list[object] = [_MAP]
+        self._document.commit()
+        result, budget = self._live.result, self._results.budget.table
+        current: list[object] = [MAP]
         if result is not None:
             current += [result, *result.tables, *result.views]
             current += [budget.content] if budget.isEnabled() else []
         if any(source is each for each in current):
             return True
-        messages.tell(self._window, _OUT_OF_DATE)
+        messages.tell(self._parent, _OUT_OF_DATE)
         return False
 
     def _export(self, source: object, title: str, suffix: str, write: _Write) -> None:
         if not self._check_current(source):
             return
-        document = self._window.document
-        owner = document.study.name if document.study and source is not _MAP else ""
+        document = self._document
+        owner = document.study.name if document.study and source is not MAP else ""
         file = self._choose_file("Export", f"{owner} {title}", suffix)
         if file and self._check_current(source):
             self._write(file, write)
 
     def report(self) -> None:
-        self._window.inspector.commit()
-        project = self._window.document.project
-        dialog = ReportDialog(self._window, project)
+        self._document.commit()
+        project = self._document.project
+        dialog = ReportDialog(self._parent, project)
         dialog.exec()
         suffix, studies, limits = dialog.suffix, dialog.chosen_studies(), dialog.limits()
         dialog.deleteLater()
@@ -185,11 +181,11 @@ class Exporting:
         if file and self._write(file, write) and refusals:
             reasons = "\n".join(f"{name}: {why}" for name, why in refusals.items())
             messages.tell(
-                self._window, f"The report is saved, but not every study could run.\n\n{reasons}"
+                self._parent, f"The report is saved, but not every study could run.\n\n{reasons}"
             )
 
     def _choose_file(self, caption: str, name: str, suffix: str) -> Path | None:
-        files = self._window.files
+        files = self._files
         stem = file_stem(name, "Untitled")
         suggested = (self._folder or files.folder()) / f"{stem}{suffix}"
         name_filter = f"{_FILE_TYPES[suffix]} (*{suffix})"
@@ -203,17 +199,17 @@ class Exporting:
         if not self._run(f"Writing {file.name}", work):
             return False
         self._folder = file.parent
-        self._window.say(f"Saved {file}")
+        self._document.say(f"Saved {file}")
         return True
 
     def _run(self, title: str, work: Callable[[Progress], Any]) -> Any:
         """None if the work was cancelled or refused."""
         try:
-            return self._window.run_task(title, work)
+            return run_task(self._parent, self._worker, title, work)
         except InputError as error:
-            messages.tell(self._window, str(error))
+            messages.tell(self._parent, str(error))
         except Cancelled:
-            self._window.say("Cancelled")
+            self._document.say("Cancelled")
         return None
 
 

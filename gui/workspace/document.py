@@ -1,5 +1,6 @@
 """The open project, its undo history, and what is selected in it."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path as FilePath
 from typing import Any, NamedTuple
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from coordination.errors import InputError
 from coordination.project import Project
 from coordination.project.editing import edited, label_at, value_at
 from coordination.project.references import Path
@@ -26,6 +28,12 @@ class Document(QObject):
     changed = Signal()
     """The project, the selection or the visible study is another."""
     opened = Signal()
+    saved = Signal()
+    committing = Signal()
+    """Whoever holds text that is still being typed enters it now."""
+    name_wanted = Signal()
+    """The user is to name the selected item."""
+    said = Signal(str)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -46,9 +54,25 @@ class Document(QObject):
 
     def reset(self, project: Project, file: FilePath | None = None) -> None:
         self.project, self.file, self.selection, self.study_index = project, file, (), 0
+        for step in map(self.history.command, range(self.history.count())):
+            if isinstance(step, _Edit):
+                step.let_go()
         self.history.clear()
         self.opened.emit()
         self.changed.emit()
+
+    def mark_saved(self, file: FilePath) -> None:
+        self.file = file
+        self.history.setClean()
+        self.saved.emit()
+
+    def commit(self) -> None:
+        """Enters a name or a cell that is still being typed. Call it before reading the project."""
+        self.committing.emit()
+
+    def say(self, text: str) -> None:
+        """A passing message in the status bar."""
+        self.said.emit(text)
 
     def select(self, path: Path) -> None:
         self._enter(_State(self.project, path), show_study=True)
@@ -73,6 +97,21 @@ class Document(QObject):
         """Sets one field, or raises InputError with the reason."""
         project = edited(self.project, path[:-1], **{str(path[-1]): value})
         self.apply(project, f"change of {label_at(self.project, path)}", run=run)
+
+    def try_edit(
+        self,
+        edit: Callable[[], Project],
+        description: str,
+        select: Path | None = None,
+        run: object = None,
+    ) -> None:
+        """Applies an edit that has no field to show a refusal at; the status bar shows it."""
+        try:
+            project = edit()
+        except InputError as error:
+            self.say(f"Not applied: {error}")
+        else:
+            self.apply(project, description, select, run)
 
     def _enter(self, state: _State, *, show_study: bool) -> None:
         watched, names = self.study, [study.name for study in state.project.studies]
@@ -114,9 +153,12 @@ class _Edit(QUndoCommand):
         if not isinstance(other, _Edit) or other._run is not self._run:
             return False
         self._after = other._after
-        # PySide may keep the Python half of a command that Qt drops; it must not hold projects.
-        del other._before, other._after
+        other.let_go()
         if self._after.project == self._before.project:
             self.setObsolete(True)
-            del self._before, self._after
+            self.let_go()
         return True
+
+    def let_go(self) -> None:
+        """PySide may keep the Python half of a command that Qt drops; it must not hold projects."""
+        del self._before, self._after

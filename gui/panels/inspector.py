@@ -1,10 +1,9 @@
 """The right-hand panel: the form of the selected item, over its live preview."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from coordination.errors import InputError
@@ -16,13 +15,11 @@ from coordination.results.result import Plot, Result
 from gui import theme
 from gui.forms.editors import LineEditor
 from gui.forms.form import Field, Form
-from gui.item_actions import NOUNS
 from gui.messages import bold, hint_label, plain_label, set_ink
+from gui.panels.tree import NOUNS
 from gui.views.figures import FigureStrip
 from gui.views.plot import PlotView
-
-if TYPE_CHECKING:
-    from gui.window import MainWindow
+from gui.workspace import Workspace
 
 _WHAT_IT_IS = {
     "networks": "A network is one satellite with its beams, stations and links. "
@@ -38,11 +35,14 @@ _WHAT_IT_IS = {
 
 
 class Inspector(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
+    field_menu_wanted = Signal(object, object)
+    """A field's context menu is about to open: the menu, and the field's path in the project."""
+    add_wanted = Signal(str, QPoint)
+    """The name of a collection, and where on the screen a menu may open."""
+
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._window, self._document = window, window.document
-        self.field_menu_hooks: list[Callable[[QMenu, Path], None]] = []
-        """Each may add to the context menu of a field, given its path in the project."""
+        self._document, self._worker = workspace.document, workspace.worker
         self.form: Form | None = None
         self._forms: dict[type[Model], Form] = {}
         self._path: Path | None = None
@@ -72,17 +72,18 @@ class Inspector(QWidget):
         self._column.addWidget(self.figures)
         self._document.opened.connect(self._forget)
         self._document.changed.connect(self._follow)
+        self._document.committing.connect(self._commit)
+        self._document.name_wanted.connect(self._edit_name)
 
     def field(self, *path: str) -> Field:
         assert self.form is not None
         return self.form.fields[path]
 
-    def commit(self) -> None:
-        """Enters a name or a cell that is still being typed."""
+    def _commit(self) -> None:
         if self.form:
             self.form.commit()
 
-    def edit_name(self) -> None:
+    def _edit_name(self) -> None:
         """Puts the cursor in the first field."""
         first = next(iter(self.form.fields.values())).editor if self.form else None
         if isinstance(first, LineEditor):
@@ -95,6 +96,8 @@ class Inspector(QWidget):
 
     def _forget(self) -> None:
         self._path = None
+        for form in self._forms.values():
+            form.model = None
 
     def _follow(self) -> None:
         project, path = self._document.project, self._document.selection
@@ -121,7 +124,7 @@ class Inspector(QWidget):
             if afresh:
                 self._show_preview(None)
             work = partial(_preview, project, path)
-            self._window.worker.submit(self, work, self._show_preview, self._preview_failed)
+            self._worker.submit(self, work, self._show_preview, self._preview_failed)
 
     def _offer(self, path: Path, value: Any) -> None:
         """What to do next, for a collection or a network that is still empty."""
@@ -136,11 +139,8 @@ class Inspector(QWidget):
         self.add_button.setVisible(bool(self._addable))
 
     def _add(self) -> None:
-        actions, button = self._window.items, self.add_button
-        if self._addable == "studies":
-            actions.study_menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
-        else:
-            actions.add(self._addable)
+        button = self.add_button
+        self.add_wanted.emit(self._addable, button.mapToGlobal(button.rect().bottomLeft()))
 
     def _form_of(self, model_type: type[Model]) -> Form:
         if model_type not in self._forms:
@@ -162,8 +162,7 @@ class Inspector(QWidget):
         return project.names_of(spec.target, network) if spec.target else []
 
     def _extend_menu(self, menu: QMenu, field: Path) -> None:
-        for hook in self.field_menu_hooks:
-            hook(menu, (*self._document.selection, *field))
+        self.field_menu_wanted.emit(menu, (*self._document.selection, *field))
 
     def _show_preview(self, result: Result | None) -> None:
         result = result or Result("")
@@ -185,7 +184,7 @@ class Inspector(QWidget):
         self._show_preview(Result(f"✗ {error}"))
         set_ink(self.note, theme.fault_ink())
         if not isinstance(error, InputError):
-            self._window.failures.report(error)
+            self._worker.report(error)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and self._previewed:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QMimeData, QObject, Qt, QTimer
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QApplication, QFileDialog, QMenu
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from coordination.errors import InputError
 from coordination.progress import Cancelled, Progress
@@ -14,18 +14,20 @@ from coordination.project import Project
 from coordination.project.references import Path as ItemPath
 from coordination.project.storage import write_atomically
 from gui import messages
+from gui.actions.files import Files
+from gui.actions.tasks import run_task
+from gui.workspace import Workspace
 
 if TYPE_CHECKING:
     from coordination.formats.source import Source
-    from gui.importing.dialog import ImportDialog
-    from gui.window import MainWindow
+    from gui.actions.importing.dialog import ImportDialog
 
 _FILE_KINDS = (
     "Filings, footprints, lists and patterns "
     "(*.mdb *.accdb *.zip *.gxt *.kml *.kmz *.geojson *.json *.csv *.tsv *.txt *.xlsx *.adf);;"
     "All files (*)"
 )
-_TEMPLATES = {
+TEMPLATES = {
     "&Workbook of all three lists…": ("all", ".xlsx"),
     "&Carriers, as CSV…": ("carriers", ".csv"),
     "&Earth stations, as CSV…": ("stations", ".csv"),
@@ -34,28 +36,19 @@ _TEMPLATES = {
 }
 
 
-def install(window: "MainWindow") -> "Importing":
-    return Importing(window)
-
-
 class Importing(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self._window = window
+    def __init__(self, parent: QWidget, workspace: Workspace, files: Files) -> None:
+        super().__init__(parent)
+        self._parent, self._workspace, self._files = parent, workspace, files
+        self._document, self._worker = workspace.document, workspace.worker
         self.dialog: ImportDialog | None = None
-        menus = window.menus
-        menus.add(menus.file, "&Import…", self.choose_files, "Ctrl+I")
-        menus.add(menus.file, "Import from the c&lipboard…", self.paste, "Ctrl+Shift+V")
-        templates = QMenu("Save a te&mplate to fill in", window)
-        for text, (name, suffix) in _TEMPLATES.items():
-            menus.add(templates, text, partial(self.save_template, name, suffix))
-        assert menus.above_quit is not None
-        menus.file.insertMenu(menus.above_quit, templates)
-        window.setAcceptDrops(True)
+
+    def take_drops_on(self, widget: QWidget) -> None:
+        widget.setAcceptDrops(True)
         # A text box or a plot would take a drop for itself, so the filter sits on the window
         # as the system sees it, which gets every drop first.
-        window.winId()
-        window.windowHandle().installEventFilter(self)
+        widget.winId()
+        widget.windowHandle().installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QDropEvent) or not (files := _files_in(event.mimeData())):
@@ -69,8 +62,8 @@ class Importing(QObject):
         return True
 
     def choose_files(self) -> None:
-        folder = str(self._window.files.folder())
-        chosen, _ = QFileDialog.getOpenFileNames(self._window, "Import", folder, _FILE_KINDS)
+        folder = str(self._files.folder())
+        chosen, _ = QFileDialog.getOpenFileNames(self._parent, "Import", folder, _FILE_KINDS)
         self.take_files([Path(each) for each in chosen])
 
     def paste(self) -> None:
@@ -83,35 +76,39 @@ class Importing(QObject):
             self._preview([Source.of_text("Pasted cells", text)], [])
         else:
             advice = "Copy the cells, with their headings, from a spreadsheet."
-            messages.tell(self._window, f"The clipboard holds no text. {advice}")
+            messages.tell(self._parent, f"The clipboard holds no text. {advice}")
 
     def take_files(self, files: list[Path]) -> None:
         projects = [file for file in files if file.suffix.lower() == ".offaxis"]
         if len(projects) > 1:
-            return messages.tell(self._window, "Only one project can be open at a time.")
-        if projects and not self._window.files.open(*projects):
+            return messages.tell(self._parent, "Only one project can be open at a time.")
+        if projects and not self._files.open(*projects):
             return None
         if others := [file for file in files if file not in projects]:
             try:
-                self._preview(*self._window.run_task("Opening", partial(_sources, others)))
+                self._preview(
+                    *run_task(self._parent, self._worker, "Opening", partial(_sources, others))
+                )
             except InputError as error:
-                messages.tell(self._window, str(error))
+                messages.tell(self._parent, str(error))
             except Cancelled:
-                self._window.say("Nothing was imported.")
+                self._document.say("Nothing was imported.")
         return None
 
     def _preview(self, sources: list["Source"], left_out: list[str]) -> None:
-        from gui.importing.dialog import ImportDialog
+        from gui.actions.importing.dialog import ImportDialog
 
-        self._window.inspector.commit()
+        self._document.commit()
         if self.dialog is not None:
             self.dialog.reject()
-        self.dialog = dialog = ImportDialog(self._window, sources, left_out)
+        self.dialog = dialog = ImportDialog(
+            self._parent, self._workspace, self._files.may_discard, sources, left_out
+        )
         dialog.finished.connect(partial(self._finish, dialog))
         dialog.open()
 
     def _finish(self, dialog: "ImportDialog", accepted: int) -> None:
-        self.dialog, document = None, self._window.document
+        self.dialog, document = None, self._document
         dialog.deleteLater()
         if not accepted:
             return
@@ -120,21 +117,21 @@ class Importing(QObject):
         names = ", ".join(source.name for source in dialog.sources)
         project = dialog.proposals[-1].project
         document.apply(project, f"import of {names}", _first_change(dialog.start, project))
-        self._window.say(" ".join(proposal.summary for proposal in dialog.proposals))
+        self._document.say(" ".join(proposal.summary for proposal in dialog.proposals))
 
     def save_template(self, name: str, suffix: str) -> None:
         from coordination.formats.lists.templates import template
 
-        files = self._window.files
+        files = self._files
         suggested = files.folder() / f"{'lists' if name == 'all' else name}{suffix}"
         kind = f"{suffix[1:].upper()} files (*{suffix})"
         if file := files.choose_file_to_write("Save a template", suffix, kind, suggested):
             try:
                 write_atomically(file, template(name, suffix))
             except InputError as error:
-                messages.tell(self._window, str(error))
+                messages.tell(self._parent, str(error))
             else:
-                self._window.say(f"Saved {file.name}. Replace its example rows, then import it.")
+                self._document.say(f"Saved {file.name}. Replace its example rows, then import it.")
 
 
 def _files_in(contents: QMimeData) -> list[Path]:

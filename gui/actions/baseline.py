@@ -1,47 +1,41 @@
 """Pins a study's result, so that later ones show their change from it. Pins are not saved."""
 
-from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from coordination.project.settings import StudySettings
 from coordination.studies import Result
-
-if TYPE_CHECKING:
-    from gui.window import MainWindow
+from gui.workspace import Workspace
 
 
 class Baselines:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._document = window, window.document
+    def __init__(self, workspace: Workspace) -> None:
+        self._document, self._live = workspace.document, workspace.live
         self._pinned: dict[tuple[str, str], Result] = {}
         """By the kind and the name of the study."""
         self._studies: list[tuple[str, str]] = []
         self._plain: WeakKeyDictionary[Result, Result] = WeakKeyDictionary()
         """For a result that is shown with its changes, the same without them."""
-        menus = window.menus
-        self._pin = menus.add(menus.study, "Pin as &baseline", self.pin, "Ctrl+B")
-        self._unpin = menus.add(menus.study, "&Unpin the baseline", self.unpin, "Ctrl+Shift+B")
-        window.live.decorate = self._decorate
-        window.live.changed.connect(self._enable)
+        self._live.decorate = self._decorate
         self._document.opened.connect(self._pinned.clear)
         self._document.changed.connect(self._follow_names)
-        window.results.view_menu_hooks.append(
-            lambda menu, _: menu.addActions([self._pin, self._unpin])
-        )
-        self._enable()
+
+    @property
+    def is_pinned(self) -> bool:
+        study = self._document.study
+        return study is not None and (study.kind, study.name) in self._pinned
 
     def pin(self) -> None:
-        shown, study = self._window.live.result, self._document.study
+        shown, study = self._live.result, self._document.study
         if shown is not None and study is not None:
             self._pinned[study.kind, study.name] = self._plain.get(shown, shown)
-            self._window.say(f"{study.name} is pinned. Edit anything to see the change.")
-            self._window.live.rerun()
+            self._document.say(f"{study.name} is pinned. Edit anything to see the change.")
+            self._live.rerun()
 
     def unpin(self) -> None:
         study = self._document.study
         if study is not None and (key := (study.kind, study.name)) in self._pinned:
             del self._pinned[key]
-            self._window.live.rerun()
+            self._live.rerun()
 
     def _decorate(self, study: StudySettings, result: Result) -> Result:
         if (baseline := self._pinned.get((study.kind, study.name))) is None:
@@ -52,11 +46,6 @@ class Baselines:
         self._plain[shown] = result
         return shown
 
-    def _enable(self) -> None:
-        study = self._document.study
-        self._pin.setEnabled(self._window.live.result is not None)
-        self._unpin.setEnabled(study is not None and (study.kind, study.name) in self._pinned)
-
     def _follow_names(self) -> None:
         """A pin follows a rename. That of a deleted study goes, lest a new one inherit it."""
         before, now = self._studies, [(s.kind, s.name) for s in self._document.project.studies]
@@ -66,8 +55,4 @@ class Baselines:
                 renamed = now[position] if len(now) == len(before) else None
                 if renamed and renamed not in before and renamed[0] == key[0]:
                     self._pinned[renamed] = baseline
-                    self._window.live.rerun()
-
-
-def install(window: "MainWindow") -> Baselines:
-    return Baselines(window)
+                    self._live.rerun()

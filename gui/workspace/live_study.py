@@ -1,7 +1,6 @@
 """Keeps the visible study's result in step with the project."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
@@ -10,10 +9,8 @@ from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings import StudySettings
 from coordination.studies import Result, run_study
-from gui.worker import Urgency
-
-if TYPE_CHECKING:
-    from gui.window import MainWindow
+from gui.workspace.document import Document
+from gui.workspace.worker import Urgency, Worker
 
 Decorate = Callable[[StudySettings, Result], Result]
 
@@ -22,9 +19,9 @@ class LiveStudy(QObject):
     changed = Signal()
     progressed = Signal(float)
 
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self._window, self._document = window, window.document
+    def __init__(self, document: Document, worker: Worker) -> None:
+        super().__init__(document)
+        self._document, self._worker = document, worker
         self.decorate: Decorate | None = None
         """Changes a result before it is shown, on the worker's thread. Set it, then `rerun`."""
         self.last: Result | None = None
@@ -76,7 +73,7 @@ class LiveStudy(QObject):
             return decorate(study, result) if decorate else result
 
         self.is_running = True
-        self._window.worker.submit(
+        self._worker.submit(
             self, work, self._done, self._failed, Urgency.STUDY, self.progressed.emit
         )
         self.changed.emit()
@@ -84,7 +81,7 @@ class LiveStudy(QObject):
     def cancel(
         self, reason: str = "Cancelled. Study ▸ Run again, or any edit, starts it anew."
     ) -> None:
-        self._window.worker.cancel(self)
+        self._worker.cancel(self)
         self.is_running, self.problem = False, reason
         self.changed.emit()
 
@@ -97,4 +94,4 @@ class LiveStudy(QObject):
             self.cancel(str(error))
         else:
             self.cancel(f"The study ended with an unexpected error ({type(error).__name__}).")
-            self._window.failures.report(error)
+            self._worker.report(error)

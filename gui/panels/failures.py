@@ -29,9 +29,9 @@ _LOG_BYTES = 2**20
 class Failures(QObject):
     _raised = Signal(str)
 
-    def __init__(self, window: QWidget) -> None:
-        super().__init__(window)
-        self._window = window
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._parent = parent
         self.log_file = user_folder() / "offaxis.log"
         self.dialog: _FailureDialog | None = None
         self._raised.connect(self._show, Qt.ConnectionType.QueuedConnection)
@@ -63,7 +63,7 @@ class Failures(QObject):
 
     def _show(self, details: str) -> None:
         # One dialog, not modal: an error while painting would otherwise open them without end.
-        self.dialog = self.dialog or _FailureDialog(self._window, str(self.log_file))
+        self.dialog = self.dialog or _FailureDialog(self._parent, str(self.log_file))
         if not self.dialog.isVisible():
             self.dialog.details.setPlainText(details)
             self.dialog.show()

@@ -14,7 +14,7 @@ from coordination.project import Project, load_project, save_project
 from coordination.project.storage import write_atomically
 from gui import messages
 from gui.application import user_folder
-from gui.document import Document
+from gui.workspace.document import Document
 
 AUTOSAVE_MS = 3000
 
@@ -24,9 +24,9 @@ class Recovery(QObject):
 
     failed = Signal(str)
 
-    def __init__(self, window: QWidget, document: Document) -> None:
-        super().__init__(window)
-        self._window, self._document = window, document
+    def __init__(self, parent: QWidget, document: Document) -> None:
+        super().__init__(parent)
+        self._parent, self._document = parent, document
         self._folder = user_folder() / "recovery"
         self._copy = self._folder / f"{secrets.token_hex(8)}.offaxis"
         self._lock = _lock_of(self._copy)
@@ -83,7 +83,7 @@ class Recovery(QObject):
                 if self._offer(copy):
                     return
             except (InputError, OSError) as error:
-                messages.tell(self._window, f"Unsaved work was found but not recovered. {error}")
+                messages.tell(self._parent, f"Unsaved work was found but not recovered. {error}")
                 with suppress(OSError):
                     copy.replace(copy.with_suffix(".unreadable"))
             finally:
@@ -98,7 +98,7 @@ class Recovery(QObject):
             f"Offaxis ended with unsaved changes to “{origin or project.title}”. "
             f"A copy was kept at {kept:%Y-%m-%d %H:%M}."
         )
-        answer = messages.ask(self._window, question, ["Recover", "Discard", "Ask next time"])
+        answer = messages.ask(self._parent, question, ["Recover", "Discard", "Ask next time"])
         if answer == "Recover":
             self._document.reset(project, Path(origin) if origin else None)
             self._document.history.resetClean()

@@ -9,9 +9,18 @@ from coordination.project import Network, Project
 from coordination.project.editing import spec_at, value_at
 from coordination.project.references import Path
 from coordination.results.places import longitude_text
-from gui.document import Document
 from gui.messages import tooltip
+from gui.workspace.document import Document
 
+NOUNS = {
+    "networks": "network",
+    "links": "link",
+    "stations": "station",
+    "beams": "beam",
+    "areas": "service area",
+    "station_patterns": "station pattern",
+    "beam_patterns": "beam pattern",
+}
 _TOP: tuple[Path, ...] = (
     (),
     ("rules",),

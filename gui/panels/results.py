@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer, Signal
 from PySide6.QtWidgets import (
-    QHBoxLayout,
     QLineEdit,
     QMenu,
     QPlainTextEdit,
-    QSizePolicy,
     QSplitter,
     QToolButton,
     QVBoxLayout,
@@ -19,20 +17,18 @@ from PySide6.QtWidgets import (
 
 from coordination.project.editing import replaced
 from coordination.project.settings import StudySettings
-from coordination.results.result import Matrix, Result, Table, View
+from coordination.results.result import Matrix, Result
 from gui import theme
-from gui.forms.editors import Combo
-from gui.messages import bold, hint_label, plain_label, set_ink, with_units_held
+from gui.messages import bold, plain_label, set_ink, with_units_held
+from gui.panels.map import MapView
+from gui.panels.toolbar import Toolbar
 from gui.views.budget import BudgetView, Finder, cell_finder, row_finder
 from gui.views.figures import FigureStrip
-from gui.views.map import MapView
 from gui.views.matrix import MatrixView
 from gui.views.plot import PlotView
 from gui.views.table import TableView
 from gui.views.tabs import Tab, Tabs
-
-if TYPE_CHECKING:
-    from gui.window import MainWindow
+from gui.workspace import Workspace
 
 _VEIL_AFTER_MS = 200
 _FEW_VIEWS = 5
@@ -46,18 +42,16 @@ class _Sentences(QPlainTextEdit):
 
 
 class ResultsPane(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
+    menu_wanted = Signal(object, object, object)
+    """A context menu is about to open: the menu, the table or view that it is on (None for the
+    map), and the items under the cursor, if any."""
+
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._window, self._document, self._live = window, window.document, window.live
-        self.table_menu_hooks: list[Callable[[QMenu, Table, int | None], None]] = []
-        """Each may add to the context menu of a current table, given the row under the mouse."""
-        self.view_menu_hooks: list[Callable[[QMenu, View], None]] = []
-        self.map_menu_hooks: list[Callable[[QMenu], None]] = []
+        self._workspace, self._document, self._live = workspace, workspace.document, workspace.live
         self._shown = _NO_RESULT
-        self.chooser, self.state = Combo(), hint_label(wrap=False)
-        self.chooser.setAccessibleName("Study")
-        self.chooser.setMinimumContentsLength(26)
-        self.chooser.activated.connect(self._document.show_study)
+        self.toolbar = Toolbar(self._document)
+        self.chooser, self.state = self.toolbar.study, self.toolbar.state
         self.summary, self.figures = bold(plain_label(selectable=True), 1.08), FigureStrip()
         self.views, self.tables = Tabs(self._make), Tabs(self._make)
         self.filter = QLineEdit(placeholderText="Filter rows", clearButtonEnabled=True)
@@ -68,21 +62,15 @@ class ResultsPane(QWidget):
         self.all_views.setMenu(menu := QMenu(self))
         menu.aboutToShow.connect(partial(self._list_views, menu))
         self.views.setCornerWidget(self.all_views)
-        self.budget = BudgetView(window.worker, window.failures.report)
+        self.budget = BudgetView(self._workspace.worker)
         self._add_menu(self.budget.table)
         self._veil_timer = QTimer(self, singleShot=True, interval=_VEIL_AFTER_MS)
         self._veil_timer.timeout.connect(lambda: self._set_veiled(True))
         self._lay_out()
-        self._document.changed.connect(self._list_studies)
+        self._document.opened.connect(self._forget)
         self._live.changed.connect(self._follow)
 
     def _lay_out(self) -> None:
-        top = QHBoxLayout()
-        top.addWidget(plain_label("Study"))
-        top.addWidget(self.chooser)
-        self.state.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.state.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        top.addWidget(self.state, 1)
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         for tabs in self.views, self.tables:
             self.splitter.addWidget(tabs)
@@ -91,7 +79,7 @@ class ResultsPane(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 4, 4, 2)
         column.setSpacing(4)
-        column.addLayout(top)
+        column.addWidget(self.toolbar)
         column.addWidget(self.summary)
         column.addWidget(self.figures)
         column.addWidget(self.splitter, 1)
@@ -106,12 +94,11 @@ class ResultsPane(QWidget):
         tabs.setCurrentIndex(tabs.titles.index(title))
         return tabs.front()
 
-    def _list_studies(self) -> None:
-        names = [study.name for study in self._document.project.studies]
-        if names != [self.chooser.itemText(n) for n in range(self.chooser.count())]:
-            self.chooser.clear()
-            self.chooser.addItems(names)
-        self.chooser.setCurrentIndex(self._document.study_index)
+    def _forget(self) -> None:
+        """Hidden tabs must not keep a closed project alive."""
+        self.budget.setParent(None)
+        for tabs in self.views, self.tables:
+            tabs.forget()
 
     def _follow(self) -> None:
         live = self._live
@@ -199,10 +186,9 @@ class ResultsPane(QWidget):
             view.set_filter(self.filter.text())
 
     def _make(self, kind: str) -> QWidget:
-        window = self._window
         view: QWidget
         if kind == "table":
-            view = TableView(window.worker, window.failures.report)
+            view = TableView(self._workspace.worker)
             view.set_filter(self.filter.text())
             view.row_opened.connect(partial(self._open_row, view, True))
             view.row_picked.connect(partial(self._open_row, view, False))
@@ -218,7 +204,7 @@ class ResultsPane(QWidget):
         elif kind == "sentences":
             return _Sentences(readOnly=True, tabChangesFocus=True)
         elif kind == "map":
-            view = MapView(window)
+            view = MapView(self._workspace)
         else:
             return self.budget
         self._add_menu(view)
@@ -239,11 +225,11 @@ class ResultsPane(QWidget):
     def _act(self, view: TableView, row: int) -> None:
         action = view.content.action
         if action and (edit := action.projects[row]) and self._live.result is not None:
-            self._window.try_edit(edit, action.label.lower())
+            self._document.try_edit(edit, action.label.lower())
 
     def _drag(self, settings: Callable[[], StudySettings], run: object) -> None:
         project, path = self._document.project, ("studies", self._document.study_index)
-        self._window.try_edit(
+        self._document.try_edit(
             lambda: replaced(project, path, settings()), "dragging a point", None, run
         )
 
@@ -263,8 +249,7 @@ class ResultsPane(QWidget):
         menu = QMenu(self)
         if isinstance(view, MapView):
             menu.addAction("Show &all", view.reset_zoom)
-            for map_hook in self.map_menu_hooks:
-                map_hook(menu)
+            self.menu_wanted.emit(menu, None, None)
         elif self._live.result is None:
             menu.addAction("The result is out of date").setEnabled(False)
         elif isinstance(view, TableView):
@@ -273,11 +258,10 @@ class ResultsPane(QWidget):
             if row is not None and view.content.explain:
                 menu.addAction(f"&{self._terms_title()}", partial(self._open_row, view, True, row))
             menu.addAction("&Copy selected cells", view.copy)
-            for hook in self.table_menu_hooks:
-                hook(menu, view.content, row)
+            items = view.content.items(row) if row is not None and view.content.items else None
+            self.menu_wanted.emit(menu, view.content, items)
         else:
             if isinstance(view, PlotView):
                 menu.addAction("Show &all", view.reset_zoom)
-            for view_hook in self.view_menu_hooks:
-                view_hook(menu, view.content)
+            self.menu_wanted.emit(menu, view.content, None)
         return menu

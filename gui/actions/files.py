@@ -3,10 +3,8 @@
 import hashlib
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QFileDialog, QMenu
+from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 
 from coordination.errors import InputError
 from coordination.progress import Cancelled
@@ -14,10 +12,9 @@ from coordination.project import example_names, load_example, save_project
 from coordination.project.starters import new_project
 from coordination.project.storage import open_project
 from gui import messages
+from gui.actions.tasks import run_task
 from gui.application import preferences
-
-if TYPE_CHECKING:
-    from gui.window import MainWindow
+from gui.workspace import Workspace
 
 SUFFIX = ".offaxis"
 _FILTER = f"Offaxis projects (*{SUFFIX})"
@@ -25,10 +22,9 @@ _MOST_RECENT = 10
 _QUICK_TO_OPEN_BYTES = 2**20
 
 
-class Files(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self._window, self._document = window, window.document
+class Files:
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
+        self._parent, self._document, self._worker = parent, workspace.document, workspace.worker
         self._on_disk: tuple[Path, bytes] | None = None
         """The file as it was last read or written, by its digest."""
 
@@ -49,7 +45,7 @@ class Files(QObject):
 
     def choose_and_open(self) -> None:
         chosen, _ = QFileDialog.getOpenFileName(
-            self._window, "Open", str(self.folder()), f"{_FILTER};;All files (*)"
+            self._parent, "Open", str(self.folder()), f"{_FILTER};;All files (*)"
         )
         if chosen:
             self.open(Path(chosen))
@@ -60,36 +56,36 @@ class Files(QObject):
         file = file.absolute()
         try:
             if _size(file) > _QUICK_TO_OPEN_BYTES:
-                project, notice = self._window.run_task(
-                    f"Opening {file.name}", lambda _: open_project(file)
+                project, notice = run_task(
+                    self._parent, self._worker, f"Opening {file.name}", lambda _: open_project(file)
                 )
             else:
                 project, notice = open_project(file)
         except InputError as error:
-            messages.tell(self._window, str(error))
+            messages.tell(self._parent, str(error))
             return False
         except Cancelled:
             return False
         self._document.reset(project, file)
         self._remember(file)
         if notice:
-            messages.tell(self._window, notice)
+            messages.tell(self._parent, notice)
         return True
 
     def save(self) -> bool:
-        self._window.inspector.commit()
+        self._document.commit()
         file = self._document.file
         if file is None:
             return self.save_as()
         if (digest := _digest(file)) and (file, digest) != self._on_disk:
             question = f"{file} may have been changed by someone else since it was opened here."
-            answer = messages.ask(self._window, question, ["Save as…", "Replace it", "Cancel"])
+            answer = messages.ask(self._parent, question, ["Save as…", "Replace it", "Cancel"])
             if answer != "Replace it":
                 return answer == "Save as…" and self.save_as()
         return self.save_to(file)
 
     def save_as(self) -> bool:
-        self._window.inspector.commit()
+        self._document.commit()
         file = self.choose_file_to_write("Save as", SUFFIX, _FILTER, self._document.file)
         return file is not None and self.save_to(file)
 
@@ -98,12 +94,11 @@ class Files(QObject):
             save_project(self._document.project, file)
         except InputError as error:
             advice = "Your edits are still in the window; Save as can put them elsewhere."
-            messages.tell(self._window, f"{error} {advice}")
+            messages.tell(self._parent, f"{error} {advice}")
             return False
-        self._document.file = file
-        self._document.history.setClean()
+        self._document.mark_saved(file)
         self._remember(file)
-        self._window.say(f"Saved {file}")
+        self._document.say(f"Saved {file}")
         return True
 
     def choose_file_to_write(
@@ -112,24 +107,24 @@ class Files(QObject):
         """Adds the suffix if the user leaves it out, and asks before that replaces a file."""
         stem = "".join(c for c in self._document.project.title if c.isalnum() or c in " -_°")
         start = suggested or self.folder() / f"{stem.strip() or 'Untitled'}{suffix}"
-        chosen, _ = QFileDialog.getSaveFileName(self._window, title, str(start), name_filter)
+        chosen, _ = QFileDialog.getSaveFileName(self._parent, title, str(start), name_filter)
         if not chosen or chosen.lower().endswith(suffix):
             return Path(chosen) if chosen else None
         file = Path(chosen + suffix)
         question = f"{file} is there already."
         if (
             _size(file)
-            and messages.ask(self._window, question, ["Replace it", "Cancel"]) == "Cancel"
+            and messages.ask(self._parent, question, ["Replace it", "Cancel"]) == "Cancel"
         ):
             return None
         return file
 
     def may_discard(self) -> bool:
-        self._window.inspector.commit()
+        self._document.commit()
         if not self._document.is_modified:
             return True
         question = f"“{self._document.project.title}” has changes that are not saved."
-        answer = messages.ask(self._window, question, ["Save", "Discard", "Cancel"])
+        answer = messages.ask(self._parent, question, ["Save", "Discard", "Cancel"])
         return self.save() if answer == "Save" else answer == "Discard"
 
     def folder(self) -> Path:
@@ -156,7 +151,6 @@ class Files(QObject):
         self._on_disk = file, _digest(file)
         files = list(dict.fromkeys([file, *self.recent()]))[:_MOST_RECENT]
         preferences().setValue("recent", "\n".join(map(str, files)))
-        self._window.update_title()
 
 
 def _size(file: Path) -> int:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from html import escape
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QTextBrowser
@@ -14,15 +13,13 @@ from coordination.results.result import Plot, Table
 from gui.messages import caption
 from gui.views.plot import PlotView
 from gui.views.table import TableView
-
-if TYPE_CHECKING:
-    from gui.window import MainWindow
+from gui.workspace.worker import Worker
 
 
 class Preview(QSplitter):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, worker: Worker) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self._window = window
+        self._worker = worker
         self.tabs = QTabWidget(documentMode=True)
         self.notes = QTextBrowser(openLinks=False)
         self.notes.setAccessibleName("Guesses and skipped items")
@@ -41,11 +38,7 @@ class Preview(QSplitter):
         self.clear()
         contents: list[Plot | Table] = [each for each in proposal.views if isinstance(each, Plot)]
         for content in (*contents, *(table for table in proposal.tables if len(table))):
-            view: PlotView | TableView
-            if isinstance(content, Table):
-                view = TableView(self._window.worker, self._window.failures.report)
-            else:
-                view = PlotView()
+            view = TableView(self._worker) if isinstance(content, Table) else PlotView()
             self.views[content.title] = view
             self.tabs.addTab(view, caption(content.title))
             view.present(content)  # type: ignore[arg-type]
@@ -63,7 +56,7 @@ class Preview(QSplitter):
     def clear(self) -> None:
         while view := self.tabs.widget(0):
             self.tabs.removeTab(0)
-            self._window.worker.cancel(view)
+            self._worker.cancel(view)
             view.deleteLater()
         self.views = {}
 

@@ -1,7 +1,6 @@
 """File ▸ Export contours."""
 
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
@@ -12,11 +11,11 @@ from coordination.project.contours import LOWEST_LEVEL_DB, MAX_LEVELS
 from coordination.project.fields import Model, Spec, numbers, reference
 from coordination.project.references import Path
 from gui import messages
+from gui.actions.files import Files
+from gui.actions.save_dialog import SaveDialog, file_stem
+from gui.actions.tasks import run_task
 from gui.forms.form import StandaloneForm
-from gui.save_dialog import SaveDialog, file_stem
-
-if TYPE_CHECKING:
-    from gui.window import MainWindow
+from gui.workspace import Workspace
 
 _FORMATS = {".gxt": "GXT", ".geojson": "GeoJSON"}
 
@@ -29,25 +28,22 @@ class ContourChoice(Model):
     )
 
 
-def install(window: "MainWindow") -> None:
-    window.menus.add(window.menus.file, "Export a &beam's contours…", partial(_export, window))
-
-
-def _export(window: "MainWindow") -> None:
-    window.inspector.commit()
-    project = window.document.project
+def export_beam_contours(parent: QWidget, workspace: Workspace, files: Files) -> None:
+    document = workspace.document
+    document.commit()
+    project = document.project
     if not any(network.beams for network in project.networks):
-        return messages.tell(window, "The project has no beam yet. Add one with Edit ▸ Add.")
-    dialog = ContourDialog(window, project, window.document.selection)
+        return messages.tell(parent, "The project has no beam yet. Add one with Edit ▸ Add.")
+    dialog = ContourDialog(parent, project, document.selection)
     dialog.exec()
     suffix, chosen = dialog.suffix, dialog.choice
     dialog.deleteLater()
     if not suffix:
         return None
     stem = file_stem(f"{chosen.network} {chosen.beam}", "Contours")
-    suggested = window.files.folder() / f"{stem}{suffix}"
+    suggested = files.folder() / f"{stem}{suffix}"
     name_filter = f"{_FORMATS[suffix]} files (*{suffix})"
-    file = window.files.choose_file_to_write("Export contours", suffix, name_filter, suggested)
+    file = files.choose_file_to_write("Export contours", suffix, name_filter, suggested)
     if file is None:
         return None
 
@@ -57,15 +53,15 @@ def _export(window: "MainWindow") -> None:
         return export_contours(project, chosen.network, chosen.beam, file, chosen.drops_db)
 
     try:
-        written_db = window.run_task(f"Writing {file.name}", write)
+        written_db = run_task(parent, workspace.worker, f"Writing {file.name}", write)
     except InputError as error:
-        return messages.tell(window, str(error))
+        return messages.tell(parent, str(error))
     except Cancelled:
-        return window.say("Cancelled")
-    window.say(f"Saved {file}: {_listed(written_db)} below the peak")
+        return document.say("Cancelled")
+    document.say(f"Saved {file}: {_listed(written_db)} below the peak")
     if left_out := sorted(set(chosen.drops_db) - set(written_db)):
         reason = "no line on the Earth, or beyond the beam's last contour"
-        messages.tell(window, f"{file.name} is saved without {_listed(left_out)}: {reason}.")
+        messages.tell(parent, f"{file.name} is saved without {_listed(left_out)}: {reason}.")
     return None
 
 

@@ -14,10 +14,10 @@ from coordination.project.references import Path
 from coordination.results.places import latitude_text, longitude_text
 from gui import theme
 from gui.views.canvas import GRAB_PX, Canvas, Handle
+from gui.workspace import Workspace
 
 if TYPE_CHECKING:
     from coordination.results.map_layers import MapFeature, MapLayers
-    from gui.window import MainWindow
 
 _SYMBOLS = {"station": ("t1", 11), "aim": ("+", 13), "satellite": ("s", 7)}
 _LINES = {
@@ -30,9 +30,9 @@ _KEY = {"▲": "station", "✚": "aim", "▪": "satellite", "──": "−3 dB",
 
 
 class MapView(Canvas):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._window, self._document = window, window.document
+        self._document, self._worker = workspace.document, workspace.worker
         self._asked: tuple[Project, Path] | None = None
         self._centre_deg: float | None = None
         self._coast = pg.PlotCurveItem(connect="finite")
@@ -43,7 +43,6 @@ class MapView(Canvas):
         self.y_scale.text_of = lambda north: latitude_text(north) if abs(north) <= 90 else ""
         self.y_scale.setWidth(self.fontMetrics().horizontalAdvance("88.8° N") + 8)
         self._document.changed.connect(self._follow)
-        self._document.opened.connect(self.forget_zoom)
 
     def showEvent(self, event: QEvent) -> None:
         super().showEvent(event)
@@ -57,7 +56,7 @@ class MapView(Canvas):
             if self.area.dragged is None:
                 self.handles = []  # Their paths may lead elsewhere in the new project.
             work = partial(_layers, project, selection)
-            self._window.worker.submit(self, work, self.present, self._window.failures.report)
+            self._worker.submit(self, work, self.present)
 
     def draw(self) -> None:
         layers, coast = self.content
@@ -115,7 +114,7 @@ class MapView(Canvas):
 
         self._zoomed()  # The map must not slide from under the point.
         project = self._document.project
-        self._window.try_edit(
+        self._document.try_edit(
             lambda: moved(project, path, east_deg, north_deg),
             f"moving {label_at(project, path)}",
             path,

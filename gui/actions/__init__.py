@@ -1,0 +1,1 @@
+"""What the menus do. `menus.py` lists every action."""

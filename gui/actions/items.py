@@ -1,0 +1,75 @@
+"""Add, duplicate, move and delete items of the project."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QWidget
+
+from coordination.errors import InputError
+from coordination.project import Project, editing, starters
+from coordination.project.references import Path
+from gui import messages
+from gui.panels.tree import NOUNS
+from gui.workspace.document import Document
+
+
+class Items:
+    def __init__(self, parent: QWidget, document: Document) -> None:
+        self._parent, self._document = parent, document
+
+    def can_add(self, collection: str) -> bool:
+        return collection in Project.model_fields or bool(self._document.project.networks)
+
+    def add(self, collection: str) -> None:
+        """A part goes to the selected network, or else to the first."""
+        path: Path = (collection,)
+        if collection not in Project.model_fields:
+            selected = self._document.selection
+            in_network = len(selected) > 1 and selected[0] == "networks"
+            path = ("networks", selected[1] if in_network else 0, collection)
+        self._grow(
+            f"adding a {NOUNS[collection]}", lambda project: starters.with_new_item(project, path)
+        )
+
+    def add_study(self, kind: str) -> None:
+        self._grow("adding a study", lambda project: starters.with_new_study(project, kind))
+
+    def duplicate(self) -> None:
+        self._grow(
+            "duplicating", lambda project: editing.duplicated(project, self._document.selection)
+        )
+
+    def _grow(self, description: str, edit: Callable[[Project], tuple[Project, Path]]) -> None:
+        self._document.commit()
+        try:
+            project, path = edit(self._document.project)
+        except InputError as error:
+            messages.tell(self._parent, str(error))
+            return
+        self._document.apply(project, description, select=path)
+        self._document.name_wanted.emit()
+
+    def make_first(self) -> None:
+        self._document.commit()
+        path = self._document.selection
+        project = editing.moved_first(self._document.project, path)
+        self._document.apply(project, "moving to the top", select=(*path[:-1], 0))
+
+    def delete(self) -> None:
+        self._document.commit()
+        before, path = self._document.project, self._document.selection
+        name = editing.value_at(before, path).name
+        try:
+            project = editing.removed(before, path)
+        except InputError as error:
+            messages.tell(self._parent, str(error))
+            return
+        if studies := editing.studies_using(before, path):
+            question = (
+                f"These studies use “{name}”, and will return to their default choice: "
+                f"{', '.join(studies)}."
+            )
+            if messages.ask(self._parent, question, ["Delete", "Cancel"]) == "Cancel":
+                return
+        following = min(int(path[-1]), len(editing.value_at(project, path[:-1])) - 1)
+        select = (*path[:-1], following) if following >= 0 else path[:-1]
+        self._document.apply(project, f"deleting {name}", select=select)
