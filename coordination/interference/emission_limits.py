@@ -1,20 +1,33 @@
 """What an earth station radiates off its axis, and what a satellite lays on the ground."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from coordination.antennas.beams import GroundBeam
+from coordination.antennas.beams import FormulaBeam, GroundBeam
 from coordination.antennas.envelope import Envelope
 from coordination.geometry.ellipsoid import EQUATORIAL_RADIUS_KM, Sites, arrival_angle_deg
-from coordination.geometry.orbit import ORBIT_RADIUS_KM, orbit_position_km
+from coordination.geometry.orbit import ORBIT_RADIUS_KM, Orbit, orbit_position_km
 from coordination.interference.carriers import Leg
 from coordination.memory import remembered
 from coordination.units import Floats
 
+if TYPE_CHECKING:
+    from coordination.geometry.area import Area
+
 _SHELF_DEG = 7.0, 9.2
-_SLOPE_DEG = 5.0, 25.0
+_FLUX_CORNERS = {
+    "straight": ((5, 25), (0.0, 1.0)),
+    "bent_15": ((5, 15, 25), (0.0, 10 / 15, 1.0)),
+    "bent_20": ((5, 20, 25), (0.0, 20 / 22, 1.0)),
+    "dipped": ((0, 25, 80, 84), (0.0, 1.0, 1.0, 0.8)),
+}
+"""Table 21-4 of 2024: angles of arrival, and the share of the rise that is reached at each."""
+_CORNERS_DEG = 0, 5, 10, 15, 20, 25, 40, 60, 84
+_AIM_COUNT = 40
 _ANGLE_COUNT = 3000
 _AZIMUTH_COUNT = 360
 _ZOOMS = 3
@@ -63,9 +76,43 @@ def off_axis_gains_dbi(
     return angles_deg, gains_dbi
 
 
-def flux_limit_db(arrival_deg: Floats, low_db: float, rise_db: float) -> Floats:
-    """The shape of Table 21-4: flat to 5°, a straight rise to 25°, then flat."""
-    return np.interp(arrival_deg, _SLOPE_DEG, [low_db, low_db + rise_db])
+def ku_allowance_db(
+    *, is_telecommand: bool, is_tv_fm: bool, has_dispersal: bool, whole_over_density_db: float
+) -> float:
+    """How far a carrier may pass the mask of No. 22.26 (Nos. 22.27, 22.28 and 22.31).
+
+    `whole_over_density_db` is its whole power over that in the worst 40 kHz. The whole e.i.r.p. of
+    TV-FM has a mask of its own, 14 dB higher, which may leave less than nothing.
+    """
+    if is_telecommand:
+        return 16.0
+    if not is_tv_fm:
+        return 0.0
+    room_db = 14 - whole_over_density_db
+    return min(max(room_db, 0.0), 3.0) if has_dispersal else min(room_db, 0.0)
+
+
+def ka_allowance_db(*, is_telecommand: bool, elevation_deg: float) -> float:
+    """How far a carrier may pass the mask of No. 22.32 (Nos. 22.34 and 22.38); they do not add."""
+    return 10.0 if is_telecommand else min(max(0.1 * (25 - elevation_deg) + 0.5, 0.0), 2.5)
+
+
+@remembered
+def highest_elevation_deg(area: "Area", orbit: Orbit) -> float:
+    nearest_deg = area.nearest_points_deg(Sites(0.0, orbit.longitude_deg))
+    longitude_deg, latitude_deg = np.vstack([area.covering_points_deg, nearest_deg]).T
+    return float(arrival_angle_deg(Sites(latitude_deg, longitude_deg), orbit.position_km).max())
+
+
+class FluxShape(NamedTuple):
+    """How a limit of Table 21-4 rises with the angle of arrival."""
+
+    kind: str
+    rise_db: float
+
+    def above_lowest_db(self, arrival_deg: Floats) -> Floats:
+        corners_deg, shares = _FLUX_CORNERS[self.kind]
+        return self.rise_db * np.interp(arrival_deg, corners_deg, shares)
 
 
 class FluxProfile(NamedTuple):
@@ -81,29 +128,55 @@ class FluxProfile(NamedTuple):
 
 
 @remembered
-def flux_profile(beam: GroundBeam, rise_db: float) -> FluxProfile:
-    """Over all the ground in view; finest where it comes nearest to a limit with this rise."""
+def flux_profile(beam: GroundBeam, shape: FluxShape) -> FluxProfile:
+    """Over all the ground in view; finest where it comes nearest to a limit of this shape."""
+    at_peaks_deg = [arrival_angle_deg(sites, beam.orbit.position_km) for sites in _peaks(beam)]
+    found = _rings(beam, np.unique(np.concatenate([np.arange(91.0), *at_peaks_deg]).clip(0, 90)))
+    for zoom in range(_ZOOMS):
+        tightest_deg = found[0, np.argmax(found[1] - shape.above_lowest_db(found[0]))]
+        closer_deg = (tightest_deg + np.linspace(-1, 1, 11) / 5**zoom).clip(0, 90)
+        found = np.hstack([found, _rings(beam, closer_deg)])
+    return FluxProfile(*found[:, np.unique(found[0], return_index=True)[1]])
+
+
+def _peaks(beam: GroundBeam) -> list[Sites]:
+    return [beam.aim] if beam.turning_points is None else [beam.aim, beam.turning_points]
+
+
+def _rings(beam: GroundBeam, arrival_deg: Floats) -> Floats:
+    """The rows of a `FluxProfile`, with the satellite at its worst place for each angle."""
     orbit = beam.orbit
     satellites_km = [
         orbit_position_km(orbit.longitude_deg + east * orbit.station_keeping_deg, north_deg)
         for east in ((-1, 1) if orbit.station_keeping_deg else (0,))
         for north_deg in {0.0, orbit.inclination_deg, -orbit.inclination_deg}
     ]
-    peaks = [beam.aim] if beam.turning_points is None else [beam.aim, beam.turning_points]
+    each = np.array([_strongest(beam, place, arrival_deg) for place in satellites_km])
+    return each[each[:, 1].argmax(axis=0), :, np.arange(len(arrival_deg))].T
 
-    def rings(arrival_deg: Floats) -> Floats:
-        each = np.array([_strongest(beam, place, peaks, arrival_deg) for place in satellites_km])
-        return each[each[:, 1].argmax(axis=0), :, np.arange(len(arrival_deg))].T
 
-    at_peaks_deg = [
-        arrival_angle_deg(sites, place) for sites in peaks for place in satellites_km[:1]
-    ]
-    found = rings(np.unique(np.concatenate([np.arange(91.0), *at_peaks_deg]).clip(0, 90)))
-    for zoom in range(_ZOOMS):
-        tightest_deg = found[0, np.argmax(found[1] - flux_limit_db(found[0], 0, rise_db))]
-        closer_deg = (tightest_deg + np.linspace(-1, 1, 11) / 5**zoom).clip(0, 90)
-        found = np.hstack([found, rings(closer_deg)])
-    return FluxProfile(*found[:, np.unique(found[0], return_index=True)[1]])
+@remembered
+def best_aimed(beam: GroundBeam, shape: FluxShape) -> GroundBeam:
+    """A steerable beam, fixed at the aim that keeps furthest under a limit of this shape.
+
+    The aims tried are its stated one and points of its steering area at all elevations.
+    """
+    assert beam.steering_area is not None
+    satellite_km = beam.orbit.position_km
+    longitude_deg, latitude_deg = beam.steering_area.covering_points_deg.T
+    rising = np.argsort(arrival_angle_deg(Sites(latitude_deg, longitude_deg), satellite_km))
+    tried = rising[np.linspace(0, len(rising) - 1, _AIM_COUNT).astype(int)]
+    aims = [beam.aim, *map(Sites, latitude_deg[tried], longitude_deg[tried])]
+    moved: Callable[..., GroundBeam] = replace
+
+    def excess_db(aim: Sites) -> float:
+        own_deg = arrival_angle_deg(aim, satellite_km) + np.array([-4, -2, -1, 0])
+        arrival_deg = np.append(_CORNERS_DEG, own_deg).clip(0, 90)
+        steady = moved(beam, aim=aim, steering_area=None, pointing_error_deg=0.0)
+        flux_db = _strongest(steady, satellite_km, arrival_deg, zooms=1)[1]
+        return float((flux_db - shape.above_lowest_db(arrival_deg)).max())
+
+    return moved(beam, aim=min(aims, key=excess_db), steering_area=None)
 
 
 def _compass(satellite_km: Floats) -> Floats:
@@ -127,14 +200,16 @@ def _ring_sites(satellite_km: Floats, arrival_deg: Floats, azimuth: Floats) -> S
 
 
 def _strongest(
-    beam: GroundBeam, satellite_km: Floats, peaks: list[Sites], arrival_deg: Floats
+    beam: GroundBeam, satellite_km: Floats, arrival_deg: Floats, zooms: int = _ZOOMS
 ) -> Floats:
     """The rows of a `FluxProfile` for one position of the satellite."""
-    _, east, north = _compass(satellite_km) @ np.hstack([sites.zenith for sites in peaks])
-    step = 2 * np.pi / _AZIMUTH_COUNT
-    first = np.append(np.arange(_AZIMUTH_COUNT) * step, np.arctan2(east, north))
+    _, east, north = _compass(satellite_km) @ np.hstack([sites.zenith for sites in _peaks(beam)])
+    # Around a ring, the flux of a beam with one gain changes only with the Earth's flattening.
+    count, zooms = (4, 1) if _has_one_gain(beam) else (_AZIMUTH_COUNT, zooms)
+    step = 2 * np.pi / count
+    first = np.append(np.arange(count) * step, np.arctan2(east, north))
     azimuths, ring = np.tile(first, (len(arrival_deg), 1)), np.arange(len(arrival_deg))
-    for zoom in range(_ZOOMS):
+    for zoom in range(zooms):
         sites = _ring_sites(satellite_km, arrival_deg.repeat(azimuths.shape[1]), azimuths.ravel())
         gain_dbi, range_km = (
             beam.gain_dbi(sites, "highest", satellite_km),
@@ -145,3 +220,10 @@ def _strongest(
         azimuths = azimuths.ravel()[best, None] + np.linspace(-1, 1, 11) * step / 5**zoom
     columns = flux_db, gain_dbi, range_km, sites.latitude_deg, sites.longitude_deg
     return np.array([arrival_deg, *(column[best] for column in columns)])
+
+
+def _has_one_gain(beam: GroundBeam) -> bool:
+    if not isinstance(beam, FormulaBeam) or (corners_deg := beam.shape.corners_deg) is None:
+        return False
+    angles_deg = np.append(corners_deg, corners_deg * (1 - 1e-12))
+    return not np.ptp(beam.shape.gain_for_width_dbi(angles_deg, beam.shape.major_deg))

@@ -2,7 +2,7 @@
 
 from typing import ClassVar, Literal
 
-from coordination.project.fields import choice, integer, number, reference, rows
+from coordination.project.fields import choice, flag, integer, number, reference, rows
 from coordination.project.limit_bands import LimitBand
 from coordination.project.settings import StudySettings
 
@@ -56,10 +56,23 @@ class OffAxisEirpSettings(StudySettings):
         100_000,
         help="N stations that transmit together on one frequency lower the limit by 10 log N.",
     )
+    telecommand: bool = flag(
+        "Telecommand or ranging",
+        False,
+        help="The chosen links are such carriers, which may pass No. 22.26 by 16 dB and No. 22.32 "
+        "by 10 dB.",
+        when=lambda study: study.rule == "article_22",
+    )
+    energy_dispersal: bool = flag(
+        "TV-FM has energy dispersal",
+        True,
+        help="It may then pass No. 22.26 by 3 dB, if its whole e.i.r.p. keeps to No. 22.27.",
+        when=lambda study: study.rule == "article_22",
+    )
     limits: tuple[OffAxisLimit, ...] = rows(
         "Limits",
         _usual_limits,
         max_count=100,
         help="E − 25 log φ to 7°, E − 21 to 9.2°, E + 3 − 25 log φ, then flat. The S.524 defaults "
-        "and the FCC band edges were not checked against their texts.",
+        "are second-hand, and the FCC band edges were not checked against their text.",
     )
