@@ -317,7 +317,8 @@ def test_each_breach_by_a_measured_series_is_marked_and_listed():
 )
 def test_a_distribution_is_cleared_only_as_far_as_its_rows_go(rows, ending):
     result = run(STAIRS, measured_as="distribution", measured_distribution=level_rows(*rows))
-    assert result.summary.endswith(ending)
+    assert ending in result.summary
+    assert result.summary.startswith("The measurement fails") == ("breaches" in ending)
     assert any("does not rule out" in text for text in result.warnings) == ("listed" in ending)
 
 

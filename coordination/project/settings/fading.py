@@ -5,6 +5,7 @@ from typing import ClassVar, Literal
 from coordination.project.fading_law import FadingLawSettings
 from coordination.project.fields import choice, flag, number, numbers, rows
 from coordination.project.settings import StudySettings
+from coordination.project.timing import Moment, sample_times, start_time
 
 Scale = Literal["log", "linear"]
 _SCALES = {"log": "Logarithmic", "linear": "Linear"}
@@ -85,6 +86,12 @@ class FadingSettings(StudySettings):
         max_count=100_000,
         help="Paste a column of received levels in dB, dBm or dBW, higher being stronger. "
         "Every law is fitted to them.",
+    )
+    measured_times_s: tuple[float, ...] = sample_times(
+        max_count=100_000, when=lambda study: bool(study.measured_db)
+    )
+    measured_start: Moment = start_time(
+        when=lambda study: bool(study.measured_db and study.measured_times_s)
     )
     unobstructed_db: float | None = number(
         "Unobstructed level",

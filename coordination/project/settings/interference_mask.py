@@ -17,6 +17,7 @@ from coordination.project.fields import (
     rows,
 )
 from coordination.project.settings import StudySettings
+from coordination.project.timing import Moment, sample_times, start_time
 
 LEVEL_RANGE_DB = (-100, 60)
 
@@ -349,8 +350,14 @@ class InterferenceMaskSettings(StudySettings):
         -1000,
         100,
         max_count=200_000,
-        help="Samples at equal intervals of time.",
+        help="Samples at equal intervals, or at the times below.",
         when=lambda settings: settings.measured_as == "series",
+    )
+    measured_times_s: tuple[float, ...] = sample_times(
+        max_count=200_000, when=lambda settings: settings.measured_as == "series"
+    )
+    measured_start: Moment = start_time(
+        when=lambda settings: settings.measured_as == "series" and bool(settings.measured_times_s)
     )
     measured_distribution: tuple[LevelRow, ...] = rows(
         "Measured distribution",

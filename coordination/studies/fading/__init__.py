@@ -13,10 +13,14 @@ from coordination.results.result import Column, Figure, Plot, Result, Table, tab
 from coordination.results.wording import decibels
 from coordination.studies.fading.measured import (
     Measurement,
+    fades_table,
     fit_warnings,
     fits_table,
     measurement_of,
     raised,
+    record_plot,
+    timeline_in,
+    timing_warnings,
 )
 from coordination.studies.fading.views import Overlay, Trace
 from coordination.studies.fading.wording import (
@@ -66,6 +70,13 @@ def run(project: Project, settings: FadingSettings, progress: Progress) -> Resul
             Figure("Best fit", measurement.fits[0].law.title),
             Figure("Measured margin", measurement.margin_db(outage), "dB"),
         ]
+        if timeline := timeline_in(settings, measurement):
+            margin_db = settings.margin_db
+            if margin_db is None:
+                margin_db = -float(measurement.fits[0].law.level_db.ppf(outage))
+            views.append(record_plot(timeline, margin_db))
+            tables.append(fades_table(timeline, margin_db))
+            warnings += timing_warnings(timeline)
     summary = _summary(settings, traces[0], measurement, outage)
     return Result(summary, figures, views, tables, warnings, _assumptions(settings, measurement))
 

@@ -1,7 +1,7 @@
 """Measured levels, the laws fitted to them, and how far the fits can be trusted."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Lock
 
 import numpy as np
@@ -10,7 +10,8 @@ from cachetools import LRUCache, cached
 from coordination.progress import Progress
 from coordination.project.settings.fading import FadingSettings
 from coordination.propagation.fading import FadingLaw, Fit, Loo, fit_laws
-from coordination.results.result import Cell, Table, table_of_rows
+from coordination.results.result import Axis, Cell, Limit, Plot, Table, table_of_rows
+from coordination.results.timeline import Timeline, timeline_of
 from coordination.scene.resolving import blaming
 from coordination.units import Floats, from_db, to_db
 
@@ -113,3 +114,23 @@ def fit_warnings(measurement: Measurement, outage: float) -> list[str]:
     if close := [fit.law.title for fit in measurement.fits[1:] if fit.aic < best.aic + _CLOSE_AIC]:
         warnings.append(f"The levels do not tell {best.law.title} from {', '.join(close)}.")
     return warnings
+
+
+def timeline_in(settings: FadingSettings, measurement: Measurement) -> Timeline | None:
+    levels_db = np.array(settings.measured_db) - measurement.unobstructed_db
+    return timeline_of(settings.measured_times_s, levels_db, settings.measured_start)
+
+
+def record_plot(timeline: Timeline, margin_db: float) -> Plot:
+    axis = Axis("Level from the unobstructed", "dB")
+    return timeline.plot("Record", axis, [Limit("Margin", "y", -margin_db)])
+
+
+def fades_table(timeline: Timeline, margin_db: float) -> Table:
+    fades = timeline.events("Fades", timeline.levels_db < -margin_db, is_fade=True)
+    return replace(fades, note=f"When the level was more than {margin_db:.2f} dB down.")
+
+
+def timing_warnings(timeline: Timeline) -> list[str]:
+    uneven = "The samples are unevenly spaced in time, but the fits count each one alike."
+    return [*timeline.warnings, *([] if timeline.is_even else [uneven])]

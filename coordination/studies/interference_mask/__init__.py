@@ -10,10 +10,10 @@ from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.interference_mask import InterferenceMaskSettings
 from coordination.results.result import Figure, Result
-from coordination.results.wording import counted
+from coordination.results.wording import counted, decibels
 from coordination.studies.interference_mask.link import Notes, victim_of
-from coordination.studies.interference_mask.solution import Solution, solve
-from coordination.studies.interference_mask.tables import tables
+from coordination.studies.interference_mask.solution import Overlay, Solution, solve, timeline_in
+from coordination.studies.interference_mask.tables import breach_events, tables
 from coordination.studies.interference_mask.views import views
 
 
@@ -56,18 +56,37 @@ def _summary(solution: Solution) -> str:
         text = f"{subject} meets every objective: {objective} binds, at {used}"
     else:
         text = f"{subject} meets every objective: the nearest is {objective}, at {used}"
-    if solution.overlay:
-        count = len(solution.overlay.breaches)
-        under = "stays under it" + (" at the levels listed" if solution.overlay.in_doubt else "")
-        text += "; the measurement "
-        text += f"breaches it in {counted(count, 'place')}" if count else under
+    overlay = solution.overlay
+    if overlay and overlay.breaches:
+        lead = f"The measurement fails the mask: it breaches it in {_places_and_time(overlay)}"
+        return f"{lead}. {text}."
+    if overlay:
+        text += "; the measurement stays under it" + " at the levels listed" * overlay.in_doubt
     return f"{text}."
+
+
+def _places_and_time(overlay: Overlay) -> str:
+    places = counted(len(overlay.breaches), "place")
+    if overlay.timeline is None:
+        return places
+    highest = overlay.breaches[-1]
+    events = breach_events(overlay.timeline, highest)
+    return (
+        f"{places}, and stays above {decibels(highest.worst_level_db)} for "
+        f"{events.column('Length')[0]:,.6g} s from {events.column('Start')[0]}"
+    )
+
+
+def _verdict(solution: Solution) -> Figure:
+    if solution.check.passes and solution.overlay and solution.overlay.breaches:
+        return Figure("Verdict", "Fails", note="the measurement; the mask itself is safe")
+    return Figure("Verdict", "Passes" if solution.check.passes else "Fails")
 
 
 def _figures(solution: Solution) -> list[Figure]:
     check = solution.check
     figures = [
-        Figure("Verdict", "Passes" if check.passes else "Fails"),
+        _verdict(solution),
         Figure("Binding objective", check.binding + 1, format="d"),
         Figure("Allowance used", 100 * float(check.allowance_used[check.binding]), "%"),
     ]
@@ -115,6 +134,8 @@ def _warnings(solution: Solution, settings: InterferenceMaskSettings) -> list[st
             "The measured distribution does not rule out a breach at the levels that it leaves "
             "out. Add rows at the mask's own levels, and end with one that is exceeded for 0 %."
         )
+    if timeline := timeline_in(settings):
+        warnings += timeline.warnings
     is_sampled = settings.measured_as == "series" and (count := len(settings.measured_series_db))
     if is_sampled and count * victim.allowance.min() < 10 * check.entries:
         warnings.append(

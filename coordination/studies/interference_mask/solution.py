@@ -21,6 +21,7 @@ from coordination.masks import (
 from coordination.masks.laws import Law
 from coordination.progress import Progress, part_of
 from coordination.project.settings.interference_mask import InterferenceMaskSettings, LevelRow
+from coordination.results.timeline import Timeline, timeline_of
 from coordination.units import from_db
 
 
@@ -39,6 +40,7 @@ class Overlay:
     breaches: list[Breach]
     in_doubt: bool = False
     """No row of a distribution breaches the mask, but the levels between its rows might."""
+    timeline: Timeline | None = None
 
 
 @dataclass(frozen=True)
@@ -118,12 +120,25 @@ def _has_measurement(settings: InterferenceMaskSettings) -> bool:
     return settings.measured_as == "distribution" and bool(settings.measured_distribution)
 
 
+def timeline_in(settings: InterferenceMaskSettings) -> Timeline | None:
+    if settings.measured_as != "series" or not settings.measured_series_db:
+        return None
+    return timeline_of(
+        settings.measured_times_s, settings.measured_series_db, settings.measured_start
+    )
+
+
 def _measurement(settings: InterferenceMaskSettings) -> Staircase:
     if not _has_measurement(settings):
         raise InputError(
             "There is nothing to check yet. Under Measurement, at the end of the form, choose a "
-            "time series or a distribution and paste it."
+            "time series or a distribution and paste it, or import a record."
         )
+    if timeline := timeline_in(settings):
+        levels_db, places = np.unique(timeline.levels_db, return_inverse=True)
+        at_or_above_s = np.cumsum(np.bincount(places, timeline.durations_s)[::-1])[::-1]
+        shares = at_or_above_s[1:] / at_or_above_s[0]
+        return Staircase(levels_db=levels_db, exceed_probability=shares)
     if settings.measured_as == "series":
         return Staircase.from_samples(levels_db=settings.measured_series_db)
     return _staircase(settings.measured_distribution, "Measured distribution")
@@ -135,7 +150,7 @@ def _overlay(mask: Law, settings: InterferenceMaskSettings) -> Overlay | None:
     measured = _measurement(settings)
     at_worst = breaches(mask, measured)
     if settings.measured_as == "series":
-        return Overlay(measured, at_worst)
+        return Overlay(measured, at_worst, timeline=timeline_in(settings))
     # A check assumes the worst between two rows, but a breach must be proved: here the
     # interferer is put just above each row's level.
     at_best = Staircase(

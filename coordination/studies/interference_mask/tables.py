@@ -8,7 +8,8 @@ from coordination.masks.check import TIGHT_FROM
 from coordination.masks.compare import objective_terms
 from coordination.project.settings.interference_mask import InterferenceMaskSettings
 from coordination.results.result import Column, Table, table_of_rows
-from coordination.studies.interference_mask.solution import Solution
+from coordination.results.timeline import Timeline
+from coordination.studies.interference_mask.solution import Overlay, Solution
 from coordination.units import Floats, from_db, to_db
 
 _SERIES_STEP_DB = 1.0
@@ -20,7 +21,7 @@ def tables(solution: Solution, settings: InterferenceMaskSettings) -> list[Table
     if settings.task != "check_measured":
         found.insert(0, _mask_table(solution, settings))
     if solution.overlay and solution.overlay.breaches:
-        found.append(_breaches_table(solution.overlay.breaches))
+        found.append(_breaches_table(solution.overlay))
     return found
 
 
@@ -103,7 +104,21 @@ def _terms_table(check: Check, index: int) -> Table:
     return Table(f"Objective {index + 1}: {check.victim.objectives[index]}", columns)
 
 
-def _breaches_table(found: list[Breach]) -> Table:
+def breach_events(timeline: Timeline, breach: Breach) -> Table:
+    """The stretches of time that make up the share measured at the breach's worst point."""
+    levels_db, durations_s = timeline.levels_db, timeline.durations_s
+    # That point lies on a step of the mask, or just under a measured level.
+    above = min(
+        (levels_db > breach.worst_level_db + nudge_db for nudge_db in (1e-6, -1e-6)),
+        key=lambda flags: abs(
+            durations_s[flags].sum() / durations_s.sum() - breach.measured_probability
+        ),
+    )
+    return timeline.events(f"When i/N was above {breach.worst_level_db:g} dB", above)
+
+
+def _breaches_table(overlay: Overlay) -> Table:
+    found, timeline = overlay.breaches, overlay.timeline
     headings = [
         ("Breach", "", "d"),
         ("From", "dB", ".2f"),
@@ -123,4 +138,14 @@ def _breaches_table(found: list[Breach]) -> Table:
         )
         for number, breach in enumerate(found, 1)
     ]
-    return table_of_rows("Breaches", headings, rows)
+    table = table_of_rows("Breaches", headings, rows)
+    if timeline is None:
+        return table
+    events = [breach_events(timeline, breach) for breach in found]
+    columns = [
+        Column("Time above", [float(np.sum(each.column("Length"))) for each in events], "s", ".6g"),
+        Column("Events", [len(each) for each in events], format="d"),
+        Column("Longest from", [each.column("Start")[0] for each in events]),
+        Column("Longest", [each.column("Length")[0] for each in events], "s", ".6g"),
+    ]
+    return Table(table.title, [*table.columns, *columns], explain=events.__getitem__)

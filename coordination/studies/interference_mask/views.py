@@ -16,10 +16,11 @@ from coordination.project.settings.interference_mask import (
     LevelRow,
 )
 from coordination.results.result import Axis, Band, Bars, Curve, Limit, Marker, Plot, View
-from coordination.studies.interference_mask.solution import Solution
+from coordination.studies.interference_mask.solution import Solution, timeline_in
 from coordination.units import Floats, from_db, to_db
 
 _MOST_CORNERS = 600
+_MOST_LIMITS = 6
 _LEVEL_STEP_DB = 0.1
 _INSIDE_DB = 1e-5
 _LEVEL_AXIS = Axis("i/N", "dB")
@@ -31,7 +32,15 @@ def views(solution: Solution, settings: InterferenceMaskSettings) -> list[View]:
         _density_plot(solution.law),
         _degradation_plot(solution.check),
         _allowance_bars(solution.check),
+        *_series_plots(solution, settings),
     ]
+
+
+def _series_plots(solution: Solution, settings: InterferenceMaskSettings) -> list[Plot]:
+    timeline = timeline_in(settings)
+    breaches = solution.overlay.breaches[:_MOST_LIMITS] if solution.overlay else []
+    limits = [Limit(f"Breach {n}", "y", each.worst_level_db) for n, each in enumerate(breaches, 1)]
+    return [timeline.plot("Measured series", _LEVEL_AXIS, limits)] if timeline else []
 
 
 def _mask_plot(solution: Solution, settings: InterferenceMaskSettings) -> Plot:
