@@ -71,6 +71,8 @@ class BSplines:
         self._knots = np.concatenate([[v_min] * 2, self.pieces, [v_max] * 2])
         self._heights = 3 / (self._knots[3:] - self._knots[:-3])
         self.terms = self._heights.size
+        self.knots: Floats = np.lib.stride_tricks.sliding_window_view(self._knots, 4)
+        """The four of each term."""
         self.masses: Floats = np.ones(self.terms)
 
     def values(self, levels: Floats) -> csr_array:

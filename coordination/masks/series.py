@@ -24,6 +24,7 @@ DEFAULT_TERMS = {"bspline": 42, "legendre": 7}
 # What the second solve may take from the target. Polynomials cannot follow a spike and spread
 # over the higher levels as they are, so for them that solve only breaks ties.
 _GIVEN_UP = {"bspline": 0.01, "legendre": 2e-4}
+_MOST_LEVEL = 1e6 * (1 + 1e-12)  # 60 dB, however it was rounded on the way from decibels
 _HIGHER_LEVELS = 8
 _MOST_CUT_ROUNDS = 25
 _TIE_BREAK = 1e-4
@@ -97,7 +98,7 @@ def _basis(
     require_range("The number of terms", terms, *TERM_LIMITS[name])
     foot, top = target
     for label, level in [("lowest", v_min), ("highest", v_max), ("target", foot), ("target", top)]:
-        require_range(f"The {label} i/N, as a ratio,", level, 0, 1e6)
+        require_range(f"The {label} i/N, as a ratio,", level, 0, _MOST_LEVEL)
 
     def span(low: float, high: float) -> str:
         return f"{f'{to_db(low):.4g} dB' if low else 'none'} to {to_db(high):.4g} dB"

@@ -8,7 +8,8 @@ from coordination.geometry.orbit import Orbit, look_angles
 from coordination.project.areas import ServiceArea
 from coordination.project.beams import Beam
 from coordination.project.editing import added, value_at
-from coordination.project.fields import Item
+from coordination.project.fields import MAX_NAME_LENGTH, Item
+from coordination.project.link_columns import link_columns
 from coordination.project.model import Project
 from coordination.project.network import Hop, Link, Network, Station
 from coordination.project.patterns import BeamPattern, StationPattern
@@ -30,7 +31,22 @@ def new_project() -> Project:
 
 def with_new_study(project: Project, kind: str) -> tuple[Project, Path]:
     settings = settings_type(kind)
-    return added(project, ("studies",), settings(name=settings.title))
+    start = _mask_of_a_link(project) if kind == "interference_mask" else {}
+    return added(project, ("studies",), settings(**{"name": settings.title, **start}))
+
+
+def _mask_of_a_link(project: Project) -> dict[str, Any]:
+    """Our first link, and rain on its downlink if it has one. With no link, the form's own."""
+    if not project.networks or not project.networks[0].links:
+        return {}
+    network, link = project.networks[0], project.networks[0].links[0]
+    return {
+        "name": f"Mask for {link.name}"[:MAX_NAME_LENGTH].strip(),
+        "link_from": "project",
+        "network": network.name,
+        "link": link.name,
+        "rain_on": "downlink" if link_columns(network).downlink.present[0] else "uplink",
+    }
 
 
 def with_new_item(project: Project, collection: Path) -> tuple[Project, Path]:

@@ -13,11 +13,17 @@ __all__ = [
     "egli_loss_db",
     "flat_earth_loss_db",
     "hata_loss_db",
+    "ibrahim_parsons_loss_db",
     "knife_edge_loss_db",
     "scaled_loss_db",
 ]
 
 HATA_DISTANCES_KM = (1.0, 20.0)
+HATA_FITTED_BASE_M = 200.0
+IBRAHIM_PARSONS_MHZ = (168.0, 900.0)
+IBRAHIM_PARSONS_FARTHEST_KM = 10.0
+IBRAHIM_PARSONS_HIGHEST_MOBILE_M = 3.0
+_REFRACTED_EARTH_RADIUS_KM = 4 / 3 * 6371.0
 
 
 def flat_earth_loss_db(
@@ -50,9 +56,12 @@ def hata_loss_db(
     mobile_height_m: float,
     large_city: bool = False,
 ) -> Floats:
-    """Hata's median urban loss (2.11 to 2.13), which was fitted from 1 to 20 km."""
+    """Hata's median urban loss (2.11 to 2.13), which was fitted from 1 to 20 km.
+
+    Leonardo allows a base of up to 300 m; Hata's own fit ends at 200 m.
+    """
     require_range("Hata's frequency", frequency_mhz, 150, 1500, "MHz")
-    require_range("Hata's base antenna height", base_height_m, 30, 200, "m")
+    require_range("Hata's base antenna height", base_height_m, 30, 300, "m")
     require_range("Hata's mobile antenna height", mobile_height_m, 1, 10, "m")
     log_f, log_base = math.log10(frequency_mhz), math.log10(base_height_m)
     if not large_city:
@@ -66,6 +75,42 @@ def hata_loss_db(
         raise InputError("Hata's large-city loss has no formula for a frequency of 200 to 400 MHz.")
     at_one_km = 69.55 + 26.16 * log_f - 13.82 * log_base - mobile_db
     return at_one_km + (44.9 - 6.55 * log_base) * np.log10(_positive("distance_km", distance_km))
+
+
+def ibrahim_parsons_loss_db(
+    *,
+    distance_km: ArrayLike,
+    frequency_mhz: float,
+    base_height_m: float,
+    mobile_height_m: float,
+    built_percent: float,
+    tall_percent: float | None = None,
+    ground_rise_m: float = 0.0,
+) -> Floats:
+    """The median loss in a flat city (2.14), fitted in London from 168 to 900 MHz and to 10 km.
+
+    Of the 500 m square around the mobile, `built_percent` is under buildings, and its ground is
+    `ground_rise_m` above the base's. In a city centre, give `tall_percent`: the part of the built
+    area that has four floors or more.
+    """
+    require_range("built_percent", built_percent, 0, 100, "%")
+    require_range("tall_percent", tall_percent or 0, 0, 100, "%")
+    require_range("ground_rise_m", ground_rise_m, -10_000, 10_000, "m")
+    mhz = _positive("frequency_mhz", frequency_mhz)
+    band = np.log10((mhz + 100) / 156)
+    heights_db = 20 * np.log10(0.7 * _positive("base_height_m", base_height_m))
+    heights_db += 8 * np.log10(_positive("mobile_height_m", mobile_height_m))
+    frequency_db = mhz / 40 + 26 * np.log10(mhz / 40) - 86 * band
+    distance_db = (40 + 14.15 * band) * np.log10(1000 * _positive("distance_km", distance_km))
+    centre_db = 0.0 if tall_percent is None else 0.087 * tall_percent - 5.5
+    clutter_db = 0.265 * built_percent - 0.37 * ground_rise_m + centre_db
+    return frequency_db + distance_db + clutter_db - heights_db
+
+
+def radio_horizon_km(*, base_height_m: float, mobile_height_m: float) -> float:
+    """How far apart two antennas see each other over a smooth Earth of 4/3 the true radius."""
+    heights_km = _positive("An antenna's height", [base_height_m, mobile_height_m]) / 1000
+    return float(np.sqrt(2 * _REFRACTED_EARTH_RADIUS_KM * heights_km).sum())
 
 
 def knife_edge_loss_db(

@@ -36,7 +36,9 @@ def _values(model_type, name, spec):
 @st.composite
 def forms(draw, model_type, **fixed):
     specs = specs_of(model_type).items()
-    values = {n: draw(_values(model_type, n, spec)) for n, spec in specs if n not in fixed}
+    values = {
+        n: draw(_values(model_type, n, spec)) for n, spec in specs if n not in {*fixed, "family"}
+    }
     if values.get("law") == "loo":
         values["sigma_db"] /= 2
     try:

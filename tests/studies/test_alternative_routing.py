@@ -53,7 +53,8 @@ def test_routing_off_is_erlang_b_in_every_view(threshold):
     assert result.summary.startswith("Routing is off")
     assert curve(result, "Gain and cost", "Mean blocking").y == pytest.approx(100 * ERLANG_B)
     routed, plain = (
-        curve(result, "Blocking by traffic", label) for label in ("Mean", "No routing: Erlang B")
+        curve(result, "Blocking by traffic", label)
+        for label in ("All calls", "No routing: Erlang B")
     )
     assert routed.y == pytest.approx(plain.y)
     assert result.figure("Traffic gained") == pytest.approx(0, abs=1e-6)
@@ -68,18 +69,18 @@ def test_the_outage_can_be_redone_by_hand_from_the_tables():
     weights = np.array(table.column("Of carried flexible calls")[:2]) / 100
     mixed = weights @ rayleigh_percent(np.array(margins_db), 2)
     assert result.figure("Mixed outage") == pytest.approx(mixed)
-    assert value_at(result, "Mixed outage", "L = 4", 0.75) == pytest.approx(mixed)
+    assert value_at(result, "Mixed outage", "4 busy", 0.75) == pytest.approx(mixed)
 
     activity = (result.table("Thresholds").column("Cell blocking")[0] / 100) ** (1 / 6)
     totals = 100 * (1 - (1 - activity * rayleigh_percent(np.array(margins_db), 1) / 100) ** 5)
     assert table.column("Total outage")[:3] == pytest.approx([*totals, weights @ totals])
     for title, label, expected in [
-        ("Moved outage", "Rayleigh / Rayleigh, n = 5", rayleigh_percent(margins_db[0], 5)),
-        ("Staying outage", "Rayleigh / Rayleigh, n = 1", rayleigh_percent(margins_db[1], 1)),
-        ("Moved outage", "m = 3 / 1, n = 1", 100 * (3 / (3 + 10 ** (margins_db[0] / 10))) ** 3),
+        ("Moved outage", "Rayleigh / Rayleigh, 5 on", rayleigh_percent(margins_db[0], 5)),
+        ("Staying outage", "Rayleigh / Rayleigh, 1 on", rayleigh_percent(margins_db[1], 1)),
+        ("Moved outage", "Nakagami 3 / 1, 1 on", 100 * (3 / (3 + 10 ** (margins_db[0] / 10))) ** 3),
         ("Moved outage, total", "Rayleigh / Rayleigh", totals[0]),
         ("Staying outage, total", "Rayleigh / Rayleigh", totals[1]),
-        ("Mixed outage, total", "L = 4", weights @ totals),
+        ("Mixed outage, total", "4 busy", weights @ totals),
     ]:
         assert value_at(result, title, label, 0.75) == pytest.approx(expected)
 
@@ -163,6 +164,12 @@ def test_any_settings_give_a_sound_result(**changes):
 def test_bad_settings_are_refused(changes, reason):
     with pytest.raises(ValidationError, match=reason):
         AlternativeRoutingSettings(**changes)
+
+
+def test_four_views_lead_and_the_rest_are_details():
+    views = run().views
+    assert [view.is_detail for view in views] == [False] * 4 + [True] * 12
+    assert views[0].title == "Gain and cost"
 
 
 def test_it_reports_progress_and_stops():

@@ -97,7 +97,8 @@ def test_all_23_methods_are_drawn_with_their_status_and_error():
         table, labels = result.table("Methods"), [c.label for c in result.view("Outage").curves]
         columns = (table.column(name) for name in ("Method", "Status", "Outage", "Error"))
         for label, letter, status, outage, error in zip(labels[1:], *columns, strict=True):
-            assert label.startswith(f"{letter}: {status}, ") and label.endswith(" %")
+            assert f" ({letter}), " in label and label.endswith(" %")
+            assert label.startswith("Exact formula" if status == "exact" else "Sum as ")
             assert error == pytest.approx(100 * (outage / result.figure("Outage") - 1))
             assert (abs(error) < 1e-6) == (status == "exact")
             statuses[letter] = status
@@ -109,7 +110,7 @@ def test_a_chosen_method_refuses_and_the_rest_goes_on():
     result = run(rayleigh(), wanted=Law(law="rice"), compare="chosen", methods=["H", "C"])
     assert result.table("Methods").column("Status") == ["refused", "exact"]
     assert result.warnings == ["Method C needs a Rayleigh wanted signal, not Rice, K = 10 dB."]
-    with pytest.raises(InputError, match="Methods: there is no method “Z”"):
+    with pytest.raises(InputError, match="Formulas: there is no method “Z”"):
         run(rayleigh(), compare="chosen", methods=["Z"])
 
 

@@ -128,9 +128,9 @@ def test_the_plots_of_the_thesis():
     for edge in result.view("Coverage").curves[1::2]:
         assert edge.y == pytest.approx(100 * stats.norm.sf(edge.x))
     curves = result.view("Exponents").curves
-    assert [curve.label for curve in curves] == ["α = 3", "α = 3.5", "α = 4"]
+    assert [curve.label for curve in curves] == ["Exponent 3", "Exponent 3.5", "Exponent 4"]
     assert np.all(curves[2].y > curves[0].y)
-    with pytest.raises(InputError, match="g / σ needs shadowing"):
+    with pytest.raises(InputError, match="Threshold / σ needs shadowing"):
         run(abscissa="threshold_over_sigma", environments=RAYLEIGH)
     with pytest.raises(ValidationError, match="at least one row"):
         run(environments=[])
@@ -140,7 +140,9 @@ def test_an_axis_of_g_over_sigma_leaves_out_only_what_has_no_shadowing():
     result = run(abscissa="threshold_over_sigma", environments=[*RAYLEIGH, *SHADOWING])
     _, edge = result.view("Coverage").curves
     assert edge.y == pytest.approx(100 * stats.norm.sf(edge.x))
-    assert result.warnings == ["With no shadowing, and so not plotted against g / σ: Rayleigh."]
+    assert result.warnings == [
+        "With no shadowing, and so not plotted against Threshold / σ: Rayleigh."
+    ]
     assert len(result.table("Environments").column("Environment")) == 2
 
 

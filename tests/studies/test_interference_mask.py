@@ -89,12 +89,14 @@ def test_it_opens_on_a_tight_balanced_staircase():
         "Density",
         "Total degradation",
         "Allowance used",
+        "Density of the sum",
+        "Density of the degradation",
     ]
     assert result.view("Mask").y.log
     assert [found.label for found in result.view("Mask").curves if found.label] == [
         "Single-entry mask",
         "Aggregate mask",
-        "Short cut (not safe)",
+        "Aggregate mask ÷ 4 (not safe)",
         "Resulting aggregate",
     ]
     binding = result.figure("Binding objective")
@@ -245,7 +247,7 @@ def test_the_short_cut_is_judged_by_the_same_check():
     # With one fatal level, K shares of p / K add up to just under p.
     fatal = run(fade="none", levels_db=(-60, 6), objectives=objective_rows((3, 1)))
     assert fatal.figure("Short cut") == "Safe"
-    assert curve(fatal, "Short cut").label == "Short cut (safe)"
+    assert curve(fatal, "Aggregate mask ÷").label == "Aggregate mask ÷ 4 (safe)"
     assert fatal.figure("Short cut uses") == pytest.approx(1e4 * (1 - 0.9975**4), rel=2e-3)
 
 

@@ -61,6 +61,15 @@ class HexagonalNetwork:
         """For stations 1 to 9 of the thesis (Table 3.1); the ninth is the cell's own."""
         return self._raw.serving[grid.NEAREST_NINE]
 
+    def moments_by_serving_station(self, uplink: Uplink) -> tuple[Floats, Floats]:
+        """The terms of E[I] and E[I²] at the centre station, from one always-on user (Table 3.1).
+
+        There is one for each station that may serve, in the order of `serving_probabilities`.
+        """
+        first, second = self._raw.centre_by_server.copy()
+        first[-1], second[-1] = (uplink.control_moment(q) * self._raw.serving[0] for q in (1, 2))
+        return first, second
+
     def user_moments(self, uplink: Uplink, *, triangle: int = 0) -> StationMoments:
         """From one user in a triangle of the centre cell, 0 to 5 for a to f (3.33).
 

@@ -112,7 +112,7 @@ class IsolatedCell:
         if left <= 0:
             raise NoRoomError(
                 f"No power for data: {self.voice_users} voice users already take the mean "
-                f"interference of {mean_interference:.4g} PV."
+                f"interference of {mean_interference:.4g} voice powers."
             )
         return replace(self, data_power=left / self.data_users)
 

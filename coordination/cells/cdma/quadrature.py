@@ -34,6 +34,8 @@ class RawMoments:
     """The moments of its received power, counting only the times that another serves."""
     inverse_distance: Floats
     """The mean of distance^(−order·β), for the far-cell shortcut. 0 for the centre."""
+    centre_by_server: Floats
+    """The centre's `unserved`, split by which of the nearest nine serves."""
 
 
 @lru_cache(maxsize=32)
@@ -43,7 +45,7 @@ def raw_moments(path_loss_exponent: float, shadowing_sigma_db: float, rings: int
     stations = station_positions(rings)
     users, weights = _half_triangle(_nodes_needed(spread / path_loss_exponent))
     log_losses = path_loss_exponent * np.log(abs(users - stations[NEAREST_NINE, None]))
-    serving_nine, unserved_nine, transmitted = (
+    serving_nine, unserved_nine, transmitted, centre_nine = (
         _best_of_nine(log_losses, spread) if spread > 1e-9 else _nearest_serves(log_losses)
     )
 
@@ -61,8 +63,11 @@ def raw_moments(path_loss_exponent: float, shadowing_sigma_db: float, rings: int
 
     # The other half of the triangle is this one's mirror image in the line at 60°.
     mirrored = station_number(stations.conj() * np.exp(2j * np.pi / 3))
-    halves = (serving, unserved, inverse_distance)
-    return RawMoments(*(half + half[..., mirrored] for half in halves))
+    by_server = np.zeros_like(unserved)
+    by_server[:, NEAREST_NINE] = centre_nine @ weights
+    halves = (serving, unserved, inverse_distance, by_server)
+    serving, unserved, inverse_distance, by_server = (h + h[..., mirrored] for h in halves)
+    return RawMoments(serving, unserved, inverse_distance, by_server[:, NEAREST_NINE])
 
 
 def _nodes_needed(relative_spread: float) -> int:
@@ -81,8 +86,9 @@ def _half_triangle(nodes: int) -> tuple[Positions, Floats]:
     return (radii * np.exp(1j * angles)).ravel(), area_weights.ravel()
 
 
-def _best_of_nine(log_losses: Floats, spread: float) -> tuple[Floats, Floats, Floats]:
-    """At each point: who serves, what the nine receive unserved, and the power sent.
+def _best_of_nine(log_losses: Floats, spread: float) -> tuple[Floats, ...]:
+    """At each point: who serves, what the nine receive unserved, the power sent, and what the
+    last of the nine receives while each of the others serves.
 
     The last axis inside is the logarithm of the least attenuation, which the user transmits.
     """
@@ -95,19 +101,21 @@ def _best_of_nine(log_losses: Floats, spread: float) -> tuple[Floats, Floats, Fl
     anyone_serves = serves.sum(axis=0)
     another_serves = (anyone_serves - serves) / weaker
 
-    unserved, transmitted = [], []
+    unserved, transmitted, centre = [], [], []
     for order in _ORDERS:
         tilt = order * spread
         received = np.exp(tilt * scores + tilt**2 / 2) * special.ndtr(-scores - tilt)
         unserved.append((another_serves * received).sum(axis=-1))  # 3.13 to 3.19
         transmitted.append((anyone_serves * np.exp(order * levels)).sum(axis=-1))
-    return serves.sum(axis=-1), np.array(unserved), np.array(transmitted)
+        centre.append((serves * received[-1] / weaker[-1]).sum(axis=-1))
+        centre[-1][-1] = 0
+    return serves.sum(axis=-1), np.array(unserved), np.array(transmitted), np.array(centre)
 
 
-def _nearest_serves(log_losses: Floats) -> tuple[Floats, Floats, Floats]:
+def _nearest_serves(log_losses: Floats) -> tuple[Floats, ...]:
     """The same with no shadowing, when the last of the nine always serves."""
     serving = np.zeros_like(log_losses)
     serving[-1] = 1
     ratios = np.exp(log_losses[-1] - log_losses) * (1 - serving)
     unserved = np.array([ratios**order for order in _ORDERS])
-    return serving, unserved, np.exp(np.outer(_ORDERS, log_losses[-1]))
+    return serving, unserved, np.exp(np.outer(_ORDERS, log_losses[-1])), np.zeros_like(unserved)

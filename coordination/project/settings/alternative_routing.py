@@ -75,8 +75,9 @@ class AlternativeRoutingSettings(StudySettings):
     on_tie: Literal["stay", "move_half"] = choice(
         "On a tie",
         "stay",
-        {"stay": "Stay (variant 1)", "move_half": "Half move (variant 2)"},
-        help="When both cells are equally busy. It changes the outage, and not the blocking.",
+        {"stay": "The call stays", "move_half": "Half of the calls move"},
+        help="When both cells are equally busy. It changes the outage, and not the blocking. "
+        "These are variants 1 and 2 of Keffer (1997).",
     )
     overlap_by: Literal["flexibility", "tolerance"] = choice(
         "Overlap by", "flexibility", {"flexibility": "Flexibility", "tolerance": "Tolerance"}
@@ -105,9 +106,9 @@ class AlternativeRoutingSettings(StudySettings):
     layout: Literal["hexagonal", "spot_beams"] = choice(
         "Layout",
         "hexagonal",
-        {"hexagonal": "Terrestrial cells", "spot_beams": "Spot beams (extension)"},
+        {"hexagonal": "Terrestrial cells", "spot_beams": "Spot beams"},
         help="The blocking is the same in both. Terrestrial margins follow from distances, "
-        "which does not hold for a satellite.",
+        "which does not hold for a satellite. Spot beams are an extension of Keffer (1997).",
     )
     path_loss_exponent: float = number("Path-loss exponent", "", 4.0, 1, 10, when=_hexagonal)
     edge_margin_db: float = number(

@@ -20,6 +20,8 @@ from coordination.project.settings import StudySettings
 
 LAW_TITLES = {"lognormal": "Log-normal", "gaussian": "Gaussian", "gamma": "Gamma"}
 MOST_ARRIVALS = 20_000
+POWER_UNIT = "voice powers"
+"""The nominal received power of one voice user: PV in Santos (1999)."""
 _TRIANGLES = {letter: letter for letter in "abcdef"}
 _NEIGHBOURS = 18
 
@@ -37,7 +39,7 @@ class ArrivalRow(Model):
     triangle: Literal["all", "a", "b", "c", "d", "e", "f"] = choice(
         "Triangle", "all", {"all": "All in turn", **_TRIANGLES}
     )
-    data_power: float | None = number("Data", "PV", None, 0.001, 10_000, blank="voice")
+    data_power: float | None = number("Data", POWER_UNIT, None, 0.001, 10_000, blank="voice")
 
     @property
     def cells(self) -> range:
@@ -99,7 +101,7 @@ class CdmaCapacitySettings(StudySettings):
         "Outside I/N from",
         "typed",
         {"typed": "A typed value", "victim": "A link of the project"},
-        help="A steady, noise-like interferer. This and thermal noise extend the thesis.",
+        help="A steady, noise-like interferer. This and thermal noise extend Santos (1999).",
     )
     i_over_n_db: float | None = number(
         "Outside I/N",
@@ -129,16 +131,16 @@ class CdmaCapacitySettings(StudySettings):
     )
     outage_target_percent: float = number("Outage target", "%", 1.0, 1e-4, 50)
     noise_by: Literal["ratio", "eb_n0"] = choice(
-        "Noise given as", "ratio", {"ratio": "N/PV", "eb_n0": "Thermal-only Eb/N0"}
+        "Noise given as", "ratio", {"ratio": "Noise over one user", "eb_n0": "Thermal-only Eb/N0"}
     )
     noise_over_pv: float = number(
-        "N/PV",
-        "",
+        "Noise",
+        POWER_UNIT,
         4.0,
         0,
         1e9,
-        help="Thermal noise in the spread bandwidth over PV, the nominal received power of one "
-        "voice user. Linear. The thesis has 0.",
+        help="Thermal noise in the spread bandwidth over the nominal received power of one "
+        "voice user: N/PV, linear. Santos (1999) has 0.",
         when=lambda study: study.noise_by == "ratio",
     )
     thermal_eb_n0_db: float = number(
@@ -155,21 +157,22 @@ class CdmaCapacitySettings(StudySettings):
     data_users: int = integer("Data users", 6, 0, 500, when=_task("isolated"))
     mean_interference: float | None = number(
         "Mean interference",
-        "PV",
+        POWER_UNIT,
         None,
         0.001,
         1e9,
         blank="meets the target",
-        help="Ifix, which the data power is set to reach. 14 fits the thesis's results.",
+        help="The data power is set to reach it. Ifix in Santos (1999), whose results 14 fits.",
         when=_isolated_data,
     )
     psi: float = number(
-        "Exponent ψ",
+        "Voice exponent",
         "",
         1.02,
         0.5,
         2,
-        help="Above 1, data gets less power as voice users, and with them the variance, grow.",
+        help="Above 1, data gets less power as voice users, and with them the variance, grow. "
+        "ψ in Santos (1999), 2.11.",
         when=_isolated_data,
     )
     data_threshold_db: float | None = number(
@@ -183,7 +186,7 @@ class CdmaCapacitySettings(StudySettings):
         0.001,
         1e6,
         blank="the capacity",
-        help="nmax, in voice users over all sectors. Left empty, it follows the outside I/N.",
+        help="In voice users over all sectors. Left empty, it follows the outside I/N.",
         when=_task("admission", "balanced", "unbalanced"),
     )
     arrivals: tuple[ArrivalRow, ...] = rows(
@@ -211,8 +214,8 @@ class CdmaCapacitySettings(StudySettings):
     variance_rule: Literal["corrected", "thesis"] = choice(
         "Data variance",
         "corrected",
-        {"corrected": "Corrected: as power²", "thesis": "The thesis's: as power"},
-        help="The thesis's rule is an error, kept to reproduce its figures. It understates the "
+        {"corrected": "As power² (right)", "thesis": "As power (a known error)"},
+        help="The second is kept to reproduce the figures of Santos (1999). It understates the "
         "outage when a data user has more power than a voice user.",
         when=_task("balanced"),
     )
@@ -239,7 +242,7 @@ class CdmaCapacitySettings(StudySettings):
     )
     neighbour_loads: tuple[float, ...] = numbers(
         "Loads",
-        "PV",
+        POWER_UNIT,
         (8.0,),
         0,
         1e7,
@@ -253,7 +256,7 @@ class CdmaCapacitySettings(StudySettings):
         "Voice first",
         True,
         help="Voice beyond its triangle's quota takes power from data in the other triangles. "
-        "The thesis's steps alone would overfill the cell.",
+        "The steps of Santos (1999) alone would overfill the cell.",
         when=_task("unbalanced"),
     )
 
@@ -266,7 +269,7 @@ class CdmaCapacitySettings(StudySettings):
             "project_beams": "Spot beams of the project",
         },
         help="Terrestrial cells are kept apart by distance, and spot beams by their patterns. "
-        "Spot beams extend the thesis.",
+        "Spot beams extend Santos (1999).",
         when=_task("voice", "balanced"),
     )
     path_loss_exponent: float = number(
@@ -274,7 +277,7 @@ class CdmaCapacitySettings(StudySettings):
     )
     shadowing_sigma_db: float = number("Shadowing σ", "dB", 8.0, 0, 20, when=_layout("hexagonal"))
     rings: int = integer(
-        "Rings of cells", 6, 0, 200, help="L, the last ring counted.", when=_layout("hexagonal")
+        "Rings of cells", 6, 0, 200, help="The last ring counted.", when=_layout("hexagonal")
     )
     couplings_db: tuple[float, ...] = numbers(
         "Couplings",
@@ -316,13 +319,13 @@ class CdmaCapacitySettings(StudySettings):
         "Fitted law",
         "lognormal",
         LAW_TITLES,
-        help="Fitted to the interference's mean and variance. The thesis chooses the log-normal.",
+        help="Fitted to the interference's mean and variance. Santos (1999) takes log-normal.",
         when=lambda study: study.task != "isolated",
     )
     counts_wanted_user: bool = flag(
         "Count the wanted user",
         True,
-        help="Its own power counts as interference, which is the worst case.",
+        help="Its own power counts as interference, which errs on the safe side.",
         when=_task("voice"),
     )
     users_per_cell: float | None = number(

@@ -26,9 +26,9 @@ def _method_options() -> Mapping[str, str]:
     from coordination.cells.cochannel import METHODS
 
     return {
-        letter: f"{letter}: {method.wanted} / {method.interferers}"
-        + (", linear" if method.addition == "linear" else "")
-        + (", approximate" if method.stand_in else ", exact")
+        letter: f"{method.wanted} / {method.interferers}"
+        + (f", sum as {method.stand_in}" if method.stand_in else ", exact")
+        + f" ({letter})"
         for letter, method in METHODS.items()
     }
 
@@ -146,7 +146,7 @@ class CochannelOutageSettings(StudySettings):
         "Addition",
         "quadratic",
         {"quadratic": "Quadratic: powers add", "linear": "Linear: envelopes add"},
-        help="Unrelated carriers add in power. Adding in phase is a worst case.",
+        help="Unrelated carriers add in power. Adding in phase is the most that they can do.",
     )
     minimum_from_objective: bool = flag(
         "Minimum from the link",
@@ -167,14 +167,15 @@ class CochannelOutageSettings(StudySettings):
     compare: Literal["none", "applicable", "chosen"] = choice(
         "Compare with",
         "none",
-        {"none": "Nothing", "applicable": "Each method that applies", "chosen": "Chosen methods"},
-        help="Keffer's methods A to W, drawn beside the exact result.",
+        {"none": "Nothing", "applicable": "Each formula that applies", "chosen": "Chosen formulas"},
+        help="Published formulas, drawn beside the exact result: methods A to W of Keffer (1997).",
     )
     methods: tuple[str, ...] = choices(
-        "Methods",
+        "Formulas",
         (),
         _method_options,
-        help="Each is named by the laws of the wanted signal and of the interferers.",
+        help="Each is named by the laws of the wanted signal and of the interferers, "
+        "and by its letter in Keffer (1997).",
         when=lambda study: study.compare == "chosen",
     )
 

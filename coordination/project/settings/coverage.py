@@ -27,8 +27,9 @@ PATH_LOSS_TITLES = {
     "flat_earth": "Flat earth",
     "egli": "Egli, 900 MHz",
     "hata": "Hata, urban",
+    "ibrahim_parsons": "Ibrahim-Parsons, urban",
 }
-_MODELS = ("free_space", "flat_earth", "egli", "hata")
+_MODELS = ("free_space", "flat_earth", "egli", "hata", "ibrahim_parsons")
 _SHADOWED = ("lognormal", "suzuki", "shadowed_nakagami", "shadowed_rice")
 
 
@@ -117,9 +118,9 @@ class CoverageSettings(StudySettings):
         when=lambda study: any(row.law in _SHADOWED for row in study.environments),
     )
     target_percent: float = number("Target coverage", "%", 95.0, 1, 99.999999)
-    level_from: Literal["none", "measured", "free_space", "flat_earth", "egli", "hata"] = choice(
-        "Level from", "none", PATH_LOSS_TITLES, when=_in("cell")
-    )
+    level_from: Literal[
+        "none", "measured", "free_space", "flat_earth", "egli", "hata", "ibrahim_parsons"
+    ] = choice("Level from", "none", PATH_LOSS_TITLES, when=_in("cell"))
     rim_margin_db: float = number(
         "Rim margin",
         "dB",
@@ -165,6 +166,7 @@ class CoverageSettings(StudySettings):
         900.0,
         30,
         100_000,
+        help="Hata takes 150 to 1500 MHz, a base at 30 to 300 m and a mobile at 1 to 10 m.",
         when=lambda study: (
             _sized(study)
             and study.level_from != "egli"
@@ -172,12 +174,51 @@ class CoverageSettings(StudySettings):
         ),
     )
     base_height_m: float = number(
-        "Base height", "m", 50.0, 1, 2000, when=_with("flat_earth", "egli", "hata")
+        "Base height",
+        "m",
+        50.0,
+        1,
+        2000,
+        help="The two heights also set the radio horizon.",
+        when=_sized,
     )
     mobile_height_m: float = number(
-        "Mobile height", "m", 1.5, 0.1, 100, when=_with("flat_earth", "hata")
+        "Mobile height",
+        "m",
+        1.5,
+        0.1,
+        100,
+        when=lambda study: _sized(study) and study.level_from != "egli",
     )
     large_city: bool = flag("Large city", False, when=_with("hata"))
+    built_percent: float = number(
+        "Built-up land",
+        "%",
+        30.0,
+        0,
+        100,
+        help="The part of the ground around the mobile that is under buildings (LU).",
+        when=_with("ibrahim_parsons"),
+    )
+    tall_percent: float | None = number(
+        "Tall buildings",
+        "%",
+        None,
+        0,
+        100,
+        blank="not a city centre",
+        help="In a city centre: the part of the built-up land with four floors or more (U).",
+        when=_with("ibrahim_parsons"),
+    )
+    ground_rise_m: float = number(
+        "Ground rise",
+        "m",
+        0.0,
+        -100,
+        100,
+        help="The height of the ground at the mobile over that at the base (H).",
+        when=_with("ibrahim_parsons"),
+    )
     obstructed: bool = flag(
         "Behind a knife edge", False, help="Its loss is taken off the whole cell.", when=_sized
     )
@@ -202,8 +243,9 @@ class CoverageSettings(StudySettings):
     abscissa: Literal["margin", "threshold", "threshold_over_sigma"] = choice(
         "Plot against",
         "margin",
-        {"margin": "Rim margin", "threshold": "Threshold g", "threshold_over_sigma": "g / σ"},
-        help="g is the threshold less the nominal power at the rim: minus the margin.",
+        {"margin": "Rim margin", "threshold": "Threshold", "threshold_over_sigma": "Threshold / σ"},
+        help="The threshold is taken over the nominal power at the rim, and so is minus the "
+        "margin: g in Leonardo (1992). σ is the shadowing.",
     )
 
     @property

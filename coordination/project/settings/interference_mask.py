@@ -102,7 +102,7 @@ class InterferenceMaskSettings(StudySettings):
         "The series mask gives the most time to one interval of levels.",
     )
     interferers: int = integer(
-        "Interferers", 4, 1, 32, help="K: independent systems, each held to the same mask."
+        "Interferers", 4, 1, 32, help="Independent systems, each held to the same mask."
     )
     levels_db: tuple[float, ...] = numbers(
         "Levels of i/N",
@@ -206,10 +206,10 @@ class InterferenceMaskSettings(StudySettings):
         when=lambda settings: _linked(settings) and _needs_clear_sky(settings),
     )
     limit_interference_time: bool = flag(
-        "S.1323 rule",
+        "Limit the time added",
         False,
         help="Interference may add at most 10 % of each objective's time, "
-        "even where the fade leaves more.",
+        "even where the fade leaves more: the rule of ITU-R S.1323.",
     )
     interference_time_percent: float = number(
         "Interference adds",

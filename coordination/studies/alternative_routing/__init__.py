@@ -7,9 +7,11 @@ from coordination.project import Project
 from coordination.project.settings.alternative_routing import AlternativeRoutingSettings
 from coordination.results.percent_plots import percent_text
 from coordination.results.result import Cell, Figure, Result, Table, table_of_rows
+from coordination.results.rewording import reworded
 from coordination.results.wording import counted
 from coordination.studies.alternative_routing import drawing, plots
 from coordination.studies.alternative_routing.case import Case, case_of, in_steps
+from coordination.studies.alternative_routing.words import WORDS, led_by_the_answer
 
 
 def run(project: Project, settings: AlternativeRoutingSettings, progress: Progress) -> Result:
@@ -51,7 +53,10 @@ def run(project: Project, settings: AlternativeRoutingSettings, progress: Progre
     ]
     progress(1.0)
     summary = _summary(case, plain, mixed, largest[0])
-    return Result(summary, figures, views, tables, _warnings(case), _assumptions(case))
+    result = Result(
+        summary, figures, led_by_the_answer(views), tables, _warnings(case), _assumptions(case)
+    )
+    return reworded(result, WORDS.get)
 
 
 def _solve_chains(compared: list[Case], progress: Progress) -> None:
@@ -77,7 +82,8 @@ def _summary(case: Case, plain: float, mixed: float, largest: float) -> str:
     else:
         limit = f"it is no worse up to a flexibility of {largest:.3g}"
     return (
-        f"At a flexibility of {case.flexibility:.3g}, routing takes mean blocking from {alone} to "
+        f"With {percent_text(case.flexibility)} of the traffic able to use either {case.noun} (a "
+        f"flexibility of {case.flexibility:.3g}), routing takes mean blocking from {alone} to "
         f"{percent_text(case.traffic.mean_blocking)} and outage from {percent_text(plain)} to "
         f"{percent_text(mixed)}; {limit}."
     )
@@ -158,9 +164,14 @@ def _terms_table(case: Case) -> Table:
             "Tolerance",
             tolerance_db,
             "dB",
-            "Keffer 5.9, 5.14" if case.noun == "cell" else "Extension",
+            f"How much weaker the other {case.noun} may be for a flexible user",
         ],
-        ["Flexible call is moved", 100 * case.traffic.move_probability, "%", "Keffer 5.31, 5.32"],
+        [
+            "Flexible call is moved",
+            100 * case.traffic.move_probability,
+            "%",
+            "Its own is at the threshold, and the other is less busy",
+        ],
         [
             "Carried traffic",
             case.cells.traffic_erl * (1 - case.traffic.mean_blocking),
@@ -170,18 +181,30 @@ def _terms_table(case: Case) -> Table:
     ]
     if case.has_activity():
         activity = float(case.total.activity(flexibility=at))
-        rows.append(["Interferer activity", 100 * activity, "%", "Keffer 3.14"])
+        rows.append(
+            [
+                "Interferer activity",
+                100 * activity,
+                "%",
+                "Blocking of fixed calls, to the power 1/channels",
+            ]
+        )
     if isinstance(overlap, HexagonalOverlap):
         exact = overlap.exact_flexibility(tolerance_db=min(tolerance_db, 1000))
         excess = float(radius_overestimate(flexibility=at))
         rows += [
-            ["Exact flexibility", exact, "", "Extension: the circular boundary"],
-            ["Reuse distance", overlap.reuse_distance, "corner radii", "Keffer 5.19"],
+            ["Exact flexibility", exact, "", "With the true, circular boundary"],
+            [
+                "Reuse distance",
+                overlap.reuse_distance,
+                "corner radii",
+                "To the co-channel station, from the corner margin",
+            ],
             [
                 "Distances overstated by",
                 100 * excess,
                 "%",
-                "Keffer 5.16, 5.36 against the true ones",
+                "Those of the worst-placed user, against the true ones",
             ],
         ]
     headings = [("Term", "", ""), ("Value", "", ".4g"), ("Unit", "", ""), ("Basis", "", "")]
@@ -211,17 +234,18 @@ def _assumptions(case: Case) -> list[str]:
         )
     else:
         geometry = (
-            "Spot beams are an extension of the thesis: parabolic in dB, on a hexagonal grid, "
+            "Spot beams are an extension of that model: parabolic in dB, on a hexagonal grid, "
             "with the margins as entered and linear in the tolerance between rows."
         )
     return [
-        f"Two equal {case.noun}s with Poisson calls, no handover and no queue: Keffer (1997), "
-        f"chapters 4 and 5. Channels and traffic are per {case.noun}. For a larger system the "
+        f"Two equal {case.noun}s with Poisson calls, no handover and no queue: the model of "
+        f"Keffer (1997). Channels and traffic are per {case.noun}. For a larger system the "
         "figures are only a guide.",
         geometry,
         "Outage is that of the worst-placed flexible user, with no noise. Wanted signal: "
         f"{settings.wanted.describe()}. Interferers: {settings.interferer.describe()}.",
         f"An outage is conditional on {counted(settings.active_interferers, 'active interferer')}. "
         f"A total outage has each of {counted(settings.cochannel_cells, 'co-channel cell')} on "
-        "with probability (cell blocking)^(1/N), which is above the true occupancy.",
+        "with probability (blocking of fixed calls)^(1/channels), which is above the true "
+        "occupancy.",
     ]

@@ -27,14 +27,14 @@ def two_cells(case: Case) -> Plot:
         arc = np.exp(1j * angles) * case.overlap.boundary(
             tolerance_db=min(tolerance_db, _MOST_TOLERANCE_DB), angle_rad=angles
         )
-        curves.append(Curve("Exact boundary (extension)", arc.real, arc.imag, "thin", 2))
+        curves.append(Curve("Exact boundary", arc.real, arc.imag, "thin", 2))
         curves.append(Curve("", 2 - arc.real, arc.imag, "thin", 2))
     across, half_width = [inner, 1, 2 - inner], np.array([inner, 1, inner]) / math.sqrt(3)
     name = "Station" if case.noun == "cell" else "Beam"
     return Plot(
         "Cells and overlap",
-        Axis("Distance", "cell inradii"),
-        Axis("Distance across", "cell inradii"),
+        Axis("Distance", "half spacings"),
+        Axis("Across", "half spacings"),
         curves,
         [Band("Users that either can serve", (across, -half_width), (across, half_width), 1)],
         markers=[
@@ -56,10 +56,10 @@ def flexibility_against_tolerance(case: Case) -> Plot:
     curves = [Curve("Straight boundary", tolerances_db, shares)]
     if isinstance(overlap, HexagonalOverlap):
         exact = [overlap.exact_flexibility(tolerance_db=value) for value in tolerances_db]
-        curves.append(Curve("Exact boundary (extension)", tolerances_db, exact, "dashed"))
+        curves.append(Curve("Exact boundary", tolerances_db, exact, "dashed"))
     return Plot(
         "Overlap by tolerance",
-        Axis("Tolerance T", "dB"),
+        Axis("Tolerance", "dB"),
         Axis("Flexibility", limits=(0, 1)),
         curves,
         markers=[Marker("This study", own_db, case.flexibility)] if in_range else [],

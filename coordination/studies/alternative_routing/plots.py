@@ -18,8 +18,13 @@ from coordination.results.wording import counted
 from coordination.studies.alternative_routing.case import Case, in_steps
 from coordination.units import Floats
 
-_FLEXIBILITY = Axis("Flexibility", limits=(0, 1))
+_FLEXIBILITY = Axis("Flexibility: the share of traffic that either can serve", limits=(0, 1))
 _BLOCKINGS = {"mean_blocking": "Mean", "cell_blocking": "Cell", "system_blocking": "System"}
+_BLOCKED = {
+    "mean_blocking": "All calls",
+    "cell_blocking": "Fixed calls",
+    "system_blocking": "Flexible calls",
+}
 
 
 def _percent_of(quantity: str, solved: Sequence[Traffic]) -> Floats:
@@ -57,7 +62,7 @@ def gain_and_cost(case: Case, largest: float) -> Plot:
     interferers = counted(case.signals.interferers, "interferer")
     curves = [
         Curve("Mean blocking", *_along_flexibility(case, "mean_blocking")),
-        Curve(f"Mixed outage, {interferers}", shares, outages, "dashed"),
+        Curve(f"Outage, {interferers} on", shares, outages, "dashed"),
         Curve("This study", [case.flexibility] * 2, here, "points", drag=moved_to),
     ]
     limits = [Limit("Outage with no overlap", "y", float(outages[0]))] if outages[0] > 0 else []
@@ -74,9 +79,10 @@ def carried_traffic(case: Case, progress: Progress) -> Plot:
     return Plot(
         "Carried traffic",
         _FLEXIBILITY,
-        Axis(f"Traffic per {case.noun} at {target:g} % mean blocking", "erlang"),
+        Axis(f"Traffic per {case.noun}", "erlang"),
         [Curve("Carried", shares, carried), Curve("Offered", shares, offered, "dashed")],
         limits=[Limit("This study", "x", case.flexibility)],
+        shown=f"Traffic at {target:g} % blocking",
     )
 
 
@@ -85,7 +91,7 @@ def blocking_by_threshold(compared: list[Case]) -> list[Plot]:
 
     def plot(quantity: str, title: str) -> Plot:
         curves = _per_threshold(compared, lambda case: _along_flexibility(case, quantity))
-        return _against_flexibility(title, title, compared[0], curves)
+        return _against_flexibility(title, "Blocking", compared[0], curves)
 
     return [plot(quantity, f"{name} blocking") for quantity, name in _BLOCKINGS.items()]
 
@@ -101,7 +107,7 @@ def blocking_against_traffic(case: Case, progress: Progress) -> Plot:
         cells = replace(case.cells, traffic_erl=load)
         routed.append(cells.traffic(flexibility=case.flexibility))
         alone.append(erlang_b(channels=channels, traffic_erl=load))
-    curves = [Curve(name, loads, _percent_of(key, routed)) for key, name in _BLOCKINGS.items()]
+    curves = [Curve(name, loads, _percent_of(key, routed)) for key, name in _BLOCKED.items()]
     curves.append(Curve("No routing: Erlang B", loads, percent(alone), "dashed"))
     target = case.settings.target_blocking_percent
     return Plot(
@@ -119,12 +125,12 @@ def blocking_against_threshold(case: Case, progress: Progress) -> Plot:
     thresholds = sorted({*spread.tolist(), *range(max(channels - 3, 0), channels + 2), own})
     solved = [case.with_threshold(each).traffic for each, _ in in_steps(thresholds, progress)]
     curves = []
-    for colour, (quantity, name) in enumerate(_BLOCKINGS.items()):
+    for colour, (quantity, name) in enumerate(_BLOCKED.items()):
         points = thresholds, _percent_of(quantity, solved)
         curves += [Curve(name, *points, "line", colour), Curve("", *points, "points", colour)]
     return Plot(
         "Blocking by threshold",
-        Axis(f"Threshold L; {channels + 1} is routing off", "busy channels"),
+        Axis(f"Threshold; {channels + 1} is routing off", "busy channels"),
         percent_axis("Blocking", curves),
         curves,
         limits=[Limit("This study", "x", own)],
@@ -145,7 +151,7 @@ def moved_calls(compared: list[Case]) -> Plot:
         label = "Dashed: half move on a tie" if case is compared[-1] else ""
         curves.append(Curve(label, *move_half, "dashed", colour))
     limits = [Limit("This study", "x", compared[0].flexibility)]
-    axis = Axis("Flexible calls that are moved", "%")
+    axis = Axis("Flexible calls moved", "%")
     return Plot("Moved calls", _FLEXIBILITY, axis, curves, limits=limits)
 
 
@@ -154,7 +160,7 @@ def outage_by_fading(case: Case, progress: Progress) -> list[Plot]:
     laws = {f"{case.signals.wanted} / {case.signals.interferer}": case.signals}
     for row in case.settings.compared_fading:
         pair = Signals(wanted=Nakagami(m=row.wanted_m), interferer=Nakagami(m=row.interferer_m))
-        laws.setdefault(f"m = {row.wanted_m:g} / {row.interferer_m:g}", pair)
+        laws.setdefault(f"Nakagami {row.wanted_m:g} / {row.interferer_m:g}", pair)
     shares, own = case.flexibilities(with_margins=True), case.signals.interferers
     most = case.settings.cochannel_cells
     other_counts = sorted({1, most} - {own})
@@ -166,7 +172,7 @@ def outage_by_fading(case: Case, progress: Progress) -> list[Plot]:
             for count, style in zip(counts, styles, strict=False):
                 cost = replace(case.conditional, signals=replace(signals, interferers=count))
                 outages = percent(cost.outage(flexibility=shares, call=call, total=total))
-                label = name if total else f"{name}, n = {count}"
+                label = name if total else f"{name}, {count} on"
                 found.append(Curve(label, shares, outages, style, colour))
         return found
 
@@ -176,7 +182,7 @@ def outage_by_fading(case: Case, progress: Progress) -> list[Plot]:
     return [
         _against_flexibility(
             f"{call.capitalize()} outage{', total' if total else ''}",
-            f"{'Total outage' if total else 'Outage'} of a {call} call",
+            "Outage",
             case,
             curves(call, [most] if total else [own, *other_counts], total),
         )
@@ -194,7 +200,7 @@ def mixed_outage_by_threshold(compared: list[Case], progress: Progress) -> list[
             cost = case.total if total else case.conditional
             return shares, percent(cost.outage(flexibility=shares, total=total))
 
-        label = "Total mixed outage" if total else f"Mixed outage, n = {own.signals.interferers}"
+        label = "Outage" if total else f"Outage, {own.signals.interferers} on"
         title = "Mixed outage, total" if total else "Mixed outage"
         return _against_flexibility(title, label, own, _per_threshold(compared, points))
 

@@ -7,9 +7,11 @@ from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.cdma_capacity import CdmaCapacitySettings
 from coordination.results.result import Result
+from coordination.results.rewording import reworded
 from coordination.results.wording import at_most_some
 from coordination.studies.cdma_capacity import admission, balanced, isolated, unbalanced, voice
 from coordination.studies.cdma_capacity.case import case_of
+from coordination.studies.cdma_capacity.words import WORDS
 
 _TASKS = {
     "voice": voice.run,
@@ -28,7 +30,7 @@ def run(project: Project, settings: CdmaCapacitySettings, progress: Progress) ->
         result = Result(str(no_room))
     progress(1.0)
     return replace(
-        result,
+        reworded(result, WORDS.get),
         warnings=at_most_some(list(dict.fromkeys([*result.warnings, *case.warnings]))),
         assumptions=[*case.assumptions, *result.assumptions],
     )

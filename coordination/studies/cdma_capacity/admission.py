@@ -55,6 +55,7 @@ def run(case: Case, progress: Progress) -> Result:
         [Limit("Quota of voice users", "x", quota)],
     )
     loads, room = maps.StationLoads(case, control.stations), _room_plot(case, quota)
+    most_power = max((user.data_power or 0 for user in control.users), default=0)
     return Result(
         f"Of {counted(len(users), 'user')}, {connected.total():,} are connected, "
         f"{refused.total():,} were refused and {dropped.total():,} were dropped for a neighbour; "
@@ -67,7 +68,7 @@ def run(case: Case, progress: Progress) -> Result:
         ],
         [loads.map(), *([bars] if cells else []), room],
         [Table("Cells", columns), loads.table(), coefficients.terms_table(case)],
-        case.quota_warnings(),
+        [*case.rate_warnings(most_power * case.uplink.voice_rate_bps), *case.quota_warnings()],
         [
             "A user is admitted if every station's mean and variance stay within those of the "
             "quota in every cell. A cell within its quota takes room back from cells above "

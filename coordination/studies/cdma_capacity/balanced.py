@@ -11,6 +11,7 @@ from coordination.cells.cdma import BalancedLoad
 from coordination.cells.cdma.balanced import VarianceRule
 from coordination.cells.cdma.fitted import exceedance, fitted_outage
 from coordination.progress import Progress
+from coordination.project.settings.cdma_capacity import POWER_UNIT
 from coordination.results.percent_plots import percent, percent_axis, percent_text
 from coordination.results.result import Axis, Column, Curve, Figure, Limit, Plot, Result, Table
 from coordination.studies.cdma_capacity import coefficients, densities
@@ -22,6 +23,7 @@ Family = dict[str, list[BalancedLoad]]
 """The loads along each curve, by its label. The study's own curve is first."""
 
 _RULES: dict[VarianceRule, str] = {"corrected": "corrected", "thesis": "thesis's"}
+_GROWTH = {"corrected": "power²", "thesis": "power"}
 _RATE = Axis("Rate of each data user", "kbit/s")
 _MOST_POINTS = 30
 
@@ -39,7 +41,9 @@ def run(case: Case, progress: Progress) -> Result:
     progress(0.2)
     views = [
         _plot("Rate by data users", "data", load, by_data, _RATE, _rates_kbps),
-        _plot("Power by data users", "data", load, by_data, Axis("Data power", "PV"), _powers),
+        _plot(
+            "Power by data users", "data", load, by_data, Axis("Data power", POWER_UNIT), _powers
+        ),
         _outage_plot(case, "data", load, by_data),
         _plot("Rate by voice users", "voice", load, by_voice, _RATE, _rates_kbps),
         _outage_plot(case, "voice", load, by_voice),
@@ -48,10 +52,10 @@ def run(case: Case, progress: Progress) -> Result:
     if settings.max_users is None and case.uplink.noise_over_pv > 0:
         views.insert(0, _rate_against_interferer(case, load))
 
-    warnings = case.quota_warnings()
+    warnings = [*case.rate_warnings(load.data_rate_bps), *case.quota_warnings()]
     if settings.variance_rule == "thesis":
         warnings.append(
-            "The thesis's data variance is an error. The corrected outage is "
+            "A data variance that grows as the power is a known error. The corrected outage is "
             f"{percent_text(outages['corrected'])}."
         )
     if outage > case.target * (1 + 1e-6):
@@ -75,7 +79,8 @@ def run(case: Case, progress: Progress) -> Result:
         warnings,
         [
             "Each triangle may cause the mean interference of a sixth of the quota, and data "
-            f"shares what voice leaves. Data variance: the {_RULES[settings.variance_rule]} rule."
+            "shares what voice leaves. A data user's variance grows as "
+            f"{_GROWTH[settings.variance_rule]}."
         ],
     )
 
@@ -148,7 +153,7 @@ def _outage_plot(case: Case, varied: str, own: BalancedLoad, family: Family) -> 
     )
     first = plot.curves[0]
     label, compared = (
-        f"{first.label}, {_RULES[other]} rule",
+        f"{first.label}, variance as {_GROWTH[other]}",
         _outages(case, family[first.label], other),
     )
     curves = [*plot.curves, Curve(label, first.x, percent(compared), "dashed", 0)]

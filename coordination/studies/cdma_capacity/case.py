@@ -92,6 +92,16 @@ class Case:
             raise NoRoomError(self.no_capacity())
         return self.capacity
 
+    def rate_warnings(self, rate_bps: float) -> list[str]:
+        """For the fastest data user."""
+        if rate_bps <= self.uplink.bandwidth_hz:
+            return []
+        return [
+            f"A data rate of {rate_bps / 1e3:,.0f} kbit/s is above the spread bandwidth of "
+            f"{self.settings.bandwidth_mhz:g} MHz. That user is not spread at all, so the model "
+            "does not hold and the rate cannot be counted on."
+        ]
+
     def quota_warnings(self) -> list[str]:
         if self.quota() <= 1.01 * self.capacity:
             return []
@@ -113,9 +123,9 @@ def case_of(project: Project, settings: CdmaCapacitySettings, progress: Progress
     if settings.i_over_n_from == "victim":
         _link_interferer(case, project)
     if case.has_interferer and case.uplink.noise_over_pv == 0:
-        case.warnings.append("N/PV is 0, so an interferer given as I/N has no power. Set N/PV.")
+        case.warnings.append("Noise is 0, so an interferer given as I/N has no power. Set Noise.")
     case.assumptions.append(
-        "After Santos (1999). Powers are in units of PV, one voice user's nominal received power. "
+        "After Santos (1999). A power of 1 is one voice user's nominal received power. "
         "Thermal noise and the outside interferer are an extension: both are steady and "
         "noise-like, and the terminals do not raise their power against them."
     )
@@ -178,7 +188,7 @@ def _use_hexagons(case: Case) -> None:
 
 def _use_beams(case: Case, project: Project, progress: Progress) -> None:
     case.assumptions.append(
-        "Spot beams are an extension of the thesis: all are equally loaded, and each user couples "
+        "Spot beams are an extension: all are equally loaded, and each user couples "
         "into the beam under study with its beam's fixed gain."
     )
     if case.settings.layout == "typed_beams":

@@ -3,9 +3,11 @@
 import numpy as np
 
 from coordination.cells.cdma import grid
+from coordination.project.settings.cdma_capacity import POWER_UNIT
 from coordination.results.percent_plots import percent
 from coordination.results.result import Cell, Column, Table, table_of_rows
 from coordination.studies.cdma_capacity.case import Case
+from coordination.studies.cdma_capacity.words import VARIANCE_UNIT
 
 _LISTED_RINGS = 6
 
@@ -14,15 +16,20 @@ def terms_table(case: Case) -> Table:
     uplink, voice = case.uplink, case.system.coefficients
     data = case.layout.coefficients(uplink.always_on())
     rows: list[list[Cell]] = [
-        ["G, the most a nominal user tolerates", uplink.tolerable_interference, "PV", "W/(r·γ)"],
-        ["Thermal noise", uplink.noise_over_pv, "PV", "Extension"],
-        ["Outside interferer", uplink.background - uplink.noise_over_pv, "PV", "N × I/N"],
-        [f"m, mean per voice user in each {case.noun}", voice.mean, "PV", "Sum over all"],
-        ["v, its variance", voice.variance, "PV²", "Sum over all"],
-        [f"Part of m from the own {case.noun}", voice.own_mean, "PV", ""],
-        [f"Part of v from the own {case.noun}", voice.own_variance, "PV²", ""],
-        ["m for a user who is always on", data.mean, "PV", "Activity 1"],
-        ["v for a user who is always on", data.variance, "PV²", "Activity 1"],
+        [
+            "The most that a user tolerates",
+            uplink.tolerable_interference,
+            POWER_UNIT,
+            "Bandwidth / (voice rate × Eb/N0 threshold)",
+        ],
+        ["Thermal noise", uplink.noise_over_pv, POWER_UNIT, "As given"],
+        ["Outside interferer", uplink.background - uplink.noise_over_pv, POWER_UNIT, "Noise × I/N"],
+        [f"Mean per voice user in each {case.noun}", voice.mean, POWER_UNIT, "Sum over all"],
+        ["Its variance", voice.variance, VARIANCE_UNIT, "Sum over all"],
+        [f"Part of the mean from the own {case.noun}", voice.own_mean, POWER_UNIT, ""],
+        [f"Part of the variance from the own {case.noun}", voice.own_variance, VARIANCE_UNIT, ""],
+        ["Mean for a user who is always on", data.mean, POWER_UNIT, "Activity 1"],
+        ["Variance for a user who is always on", data.variance, VARIANCE_UNIT, "Activity 1"],
     ]
     headings = [("Term", "", ""), ("Value", "", ".5g"), ("Unit", "", ""), ("Basis", "", "")]
     return table_of_rows("Terms", headings, rows)
@@ -44,7 +51,7 @@ def ring_table(case: Case) -> Table:
 
 
 def station_table(case: Case) -> Table:
-    """Tables 3.1, 3.3 and 3.4, for one user in triangle a of cell 0."""
+    """Tables 3.3 and 3.4, for one user in triangle a of cell 0."""
     network, count = case.network, grid.station_count(min(case.network.rings, _LISTED_RINGS))
     user, ratios = network.user_moments(case.uplink), network.far_cell_ratios(case.uplink)
     serving = np.zeros(len(user.means))
@@ -61,3 +68,17 @@ def station_table(case: Case) -> Table:
         Column("Far-cell σH²", [None, *ratios.variances[: count - 1].tolist()], "", ".4g"),
     ]
     return Table("Stations", columns)
+
+
+def serving_table(case: Case) -> Table:
+    """Table 3.1: the centre station's moments from one user in triangle a, term by term."""
+    network = case.network
+    means, mean_squares = network.moments_by_serving_station(case.uplink)
+    columns = [
+        Column("Serving station", np.asarray(grid.NEAREST_NINE).tolist(), "", "d"),
+        Column("Serves", percent(network.serving_probabilities()), "%", ".2f"),
+        Column("Mean", means, "PV", ".4f"),
+        Column("Mean square", mean_squares, "PV²", ".4f"),
+        Column("Number in the source", list(range(1, len(means) + 1)), "", "d"),
+    ]
+    return Table("By serving station", columns)

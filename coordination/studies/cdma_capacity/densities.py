@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from coordination.cells.cdma import Uplink
+from coordination.project.settings.cdma_capacity import POWER_UNIT
 from coordination.results.result import Axis, Curve, Limit, Plot
 from coordination.units import Floats
 
@@ -37,5 +38,5 @@ def histogram(drawn: Floats, edges: Floats) -> Curve:
 def density_plot(title: str, heard: str, curves: list[Curve], uplink: Uplink | None) -> Plot:
     limits = []
     if uplink and (room := uplink.tolerable_interference - uplink.background) > 0:
-        limits.append(Limit("G less noise and interferer" if uplink.background else "G", "x", room))
-    return Plot(title, Axis(heard, "PV"), Axis("Density", "1/PV"), curves, limits=limits)
+        limits.append(Limit("The most tolerated", "x", room))
+    return Plot(title, Axis(heard, POWER_UNIT), Axis("Density"), curves, limits=limits)

@@ -1,5 +1,6 @@
 """Voice and data users in one cell or beam. Figure numbers are those of Santos (1999)."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -11,9 +12,11 @@ from coordination.cells.cdma import IsolatedCell, NoRoomError
 from coordination.cells.cdma.fitted import exceedance, steady_outage
 from coordination.cells.cdma.isolated import CellInterference
 from coordination.progress import Progress, part_of
+from coordination.project.settings.cdma_capacity import POWER_UNIT
 from coordination.results.percent_plots import percent, percent_axis, percent_text
 from coordination.results.result import (
     Axis,
+    Band,
     Cell,
     Curve,
     Figure,
@@ -25,9 +28,12 @@ from coordination.results.result import (
 from coordination.results.wording import counted
 from coordination.studies.cdma_capacity import densities
 from coordination.studies.cdma_capacity.case import Case
+from coordination.studies.cdma_capacity.simulated import LARGEST_RELATIVE_ERROR, error_band
 from coordination.units import Floats
 
 _MOST_POINTS = 30
+_MOST_DRAWS = 1e8
+"""For one simulated curve. Past this it leaves out loads."""
 _HEADINGS = [
     ("User", "", ""),
     ("Power", "PV", ".4g"),
@@ -69,7 +75,7 @@ def run(case: Case, progress: Progress) -> Result:
             cell.voice_outage("gaussian"),
         )
     ]
-    outages = {"voice": voice_outage}
+    outages, warnings = {"voice": voice_outage}, []
     if aim is None:
         summary += f" and no data, the outage is {percent_text(voice_outage)}."
     else:
@@ -85,6 +91,7 @@ def run(case: Case, progress: Progress) -> Result:
             Figure("Data power", cell.data_power, "PV", ".4g"),
             Figure("Mean aimed at", aim, "PV", ".4g"),
         ]
+        warnings += case.rate_warnings(rate_bps)
         both_laws = outages["data"], cell.data_outage("gaussian")
         rows.append(_row("Data", cell.data_power, rate_bps, cell.heard_by_data, *both_laws))
         views[1:1] = _against_data_users(case, cell, aim, part_of(progress, 0.6, 0.8))
@@ -94,14 +101,9 @@ def run(case: Case, progress: Progress) -> Result:
             _density("Voice density", "Interference from voice users", talkers, voice_drawn, False)
         )
     if drawn is not None:
-        uplink = case.uplink
-        chances = steady_outage(
-            drawn + uplink.background, uplink.tolerable_interference, uplink.control_spread
-        )
-        figures.append(
-            Figure("Voice outage by simulation", 100 * float(chances.mean()), "%", ".3g")
-        )
-    warnings = [
+        simulated = 100 * float(_chances(case, drawn).mean())
+        figures.append(Figure("Voice outage by simulation", simulated, "%", ".3g"))
+    warnings += [
         f"The {kind} outage of {percent_text(outage)} is above the target."
         for kind, outage in outages.items()
         if outage > case.target * (1 + 1e-6)
@@ -139,6 +141,36 @@ def _drawn(case: Case, heard: CellInterference, progress: Progress) -> Floats | 
     return heard.draw(snapshots=settings.snapshots, seed=settings.seed, progress=progress)
 
 
+def _chances(case: Case, drawn: Floats) -> Floats:
+    """Of a voice user's outage in each snapshot, over its own power-control error."""
+    uplink = case.uplink
+    return steady_outage(
+        drawn + uplink.background, uplink.tolerable_interference, uplink.control_spread
+    )
+
+
+def _simulated(
+    case: Case, cells: list[IsolatedCell], users: list[int], progress: Progress
+) -> tuple[list[Curve], list[Band]]:
+    """The voice outage with its 95 % error, at the loads where the snapshots resolve it."""
+    draws = sum(cell.voice_users + cell.data_users for cell in cells) * case.settings.snapshots
+    step, found = math.ceil(draws / _MOST_DRAWS), []
+    for index in range(0, len(cells), step):
+        watch = part_of(progress, index / len(cells), min((index + step) / len(cells), 1))
+        drawn = _drawn(case, cells[index].heard_by_voice, watch)
+        assert drawn is not None
+        chances = _chances(case, drawn)
+        outage, error = chances.mean(), chances.std() / math.sqrt(len(chances))
+        if error < LARGEST_RELATIVE_ERROR * outage:
+            found.append((users[index], outage, error))
+    if not found:
+        return [], []
+    loads, outages, errors = np.array(found).T
+    return [Curve("Voice, simulated", loads, percent(outages), "points", 3)], [
+        error_band(loads, outages, errors)
+    ]
+
+
 def _counts(own: int, least_end: int) -> list[int]:
     spread = np.linspace(1, max(least_end, round(1.5 * own)), _MOST_POINTS)
     return sorted({own, *spread.round().astype(int).tolist()})
@@ -159,7 +191,7 @@ def _outage_plot(
     users = [getattr(cell, f"{varied}_users") for cell in cells]
     voice, gaussian, data = [], [], []
     for done, cell in enumerate(cells):
-        progress(done / len(cells))
+        progress(0.1 * done / len(cells))
         voice.append(cell.voice_outage())
         gaussian.append(cell.voice_outage("gaussian"))
         if cell.data_users:
@@ -169,10 +201,14 @@ def _outage_plot(
         Curve("Voice, if Gaussian", users, percent(gaussian), "dashed", 0),
         *([Curve("Data", users, percent(data), "line", 1)] if data else []),
     ]
+    bands: list[Band] = []
+    if case.settings.simulate:
+        points, bands = _simulated(case, cells, users, part_of(progress, 0.1, 1))
+        curves += points
     target = case.settings.outage_target_percent
     limits = [Limit("Target", "y", target), Limit("This study", "x", own)]
     outage = percent_axis("Outage", curves, including=[target])
-    return Plot(title, Axis(f"{varied.capitalize()} users"), outage, curves, limits=limits)
+    return Plot(title, Axis(f"{varied.capitalize()} users"), outage, curves, bands, limits)
 
 
 def _against_voice_users(
@@ -196,7 +232,7 @@ def _against_data_users(
     return [
         _outage_plot("Outage by data users", case, cells, "data", cell.data_users, progress),
         Plot("Data rate", users, Axis("Data rate", "kbit/s"), [rates], limits=own),
-        Plot("Data power", users, Axis("Data power", "PV"), [powers], limits=own),
+        Plot("Data power", users, Axis("Data power", POWER_UNIT), [powers], limits=own),
     ]
 
 

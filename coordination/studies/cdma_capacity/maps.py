@@ -18,13 +18,15 @@ from coordination.results.result import (
     table_of_rows,
 )
 from coordination.studies.cdma_capacity.case import Case
+from coordination.studies.cdma_capacity.words import LENGTH_UNIT
 from coordination.units import Floats, to_db
 
 _MAPPED_RINGS = 6
 _NUMBERED_RINGS = 3
 _PIXELS = 150
 _MOST_BARS = 24
-_EAST, _NORTH = Axis("East", "cell inradii"), Axis("North", "cell inradii")
+_ONE_USER = "0 dB is one voice user's nominal received power. Santos (1999), Figure 3.10."
+_EAST, _NORTH = Axis("East", LENGTH_UNIT), Axis("North", LENGTH_UNIT)
 
 
 def _outline(rings: int) -> Curve:
@@ -42,7 +44,16 @@ def _dotted_map(title: str, levels_db: Floats, shade: Axis) -> Plot:
         Curve("", positions.real[shown], positions.imag[shown], "points", 0, levels_db[shown]),
         Curve("The user's triangle", corners.real, corners.imag, "line", 1),
     ]
-    return Plot(title, _EAST, _NORTH, curves, equal_scales=True, shade_axis=shade)
+    return Plot(
+        title,
+        _EAST,
+        _NORTH,
+        curves,
+        equal_scales=True,
+        shade_axis=shade,
+        tip=_ONE_USER,
+        is_detail=True,
+    )
 
 
 def _filled_cells(values: Floats, rings: int) -> Raster:
@@ -62,8 +73,8 @@ def one_user_maps(case: Case) -> list[View]:
     return [
         _dotted_map(title, to_db(values[counted]), shade)
         for title, values, shade in [
-            ("Station map", user.means, Axis("Mean from one user", "dB over PV")),
-            ("Variance map", user.variances, Axis("Variance from one user", "dB over PV²")),
+            ("Station map", user.means, Axis("Mean from one user", "dB")),
+            ("Variance map", user.variances, Axis("Variance from one user", "dB")),
         ]
     ]
 

@@ -16,7 +16,7 @@ from coordination.studies.cdma_capacity.case import Case
 from coordination.units import Floats
 
 _MOST_LOADS = 40
-_LARGEST_RELATIVE_ERROR = 0.35
+LARGEST_RELATIVE_ERROR = 0.35
 
 
 @cached(LRUCache(maxsize=2), key=lambda *arguments, progress: arguments, lock=threading.Lock())
@@ -39,6 +39,11 @@ def _simulate(
         counts_wanted_user=counts_wanted_user,
         progress=progress,
     )
+
+
+def error_band(users: Floats, outages: Floats, standard_errors: Floats) -> Band:
+    low, high = (percent(outages + sign * 1.96 * standard_errors) for sign in (-1, 1))
+    return Band("Its 95 % error", (users, low), (users, np.minimum(high, 100)), 3)
 
 
 class Simulated:
@@ -66,7 +71,7 @@ class Simulated:
             progress=progress,
         )
         outages, errors = self._drawn.outage(case.uplink)
-        resolved = (outages > 0) & (errors < _LARGEST_RELATIVE_ERROR * outages)
+        resolved = (outages > 0) & (errors < LARGEST_RELATIVE_ERROR * outages)
         self.users = self._drawn.users[resolved]
         self.outages, self.errors = outages[resolved], errors[resolved]
 
@@ -85,8 +90,7 @@ class Simulated:
         return Curve("Simulation", self.users, percent(self.outages), "points", 3)
 
     def band(self) -> Band:
-        low, high = (percent(self.outages + sign * 1.96 * self.errors) for sign in (-1, 1))
-        return Band("Its 95 % error", (self.users, low), (self.users, np.minimum(high, 100)), 3)
+        return error_band(self.users, self.outages, self.errors)
 
     def table(self, case: Case) -> Table:
         columns = [

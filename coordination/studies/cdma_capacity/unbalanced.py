@@ -7,6 +7,7 @@ import numpy as np
 
 from coordination.cells.cdma import DataShare, grid, share_data_power
 from coordination.progress import Progress
+from coordination.project.settings.cdma_capacity import POWER_UNIT
 from coordination.results.percent_plots import percent, percent_text
 from coordination.results.result import (
     Axis,
@@ -91,7 +92,7 @@ def run(case: Case, progress: Progress) -> Result:
     ]
     assumptions = [
         "The passes guard the mean at the 18 stations around, and neither variances nor the "
-        "cell's own station. Each station's outage uses the corrected data variance."
+        "cell's own station. Each outage takes a data user's variance as power²."
     ]
     warnings = _warnings(case, share, loads)
     if by_loads:
@@ -140,12 +141,12 @@ def _summary(
 
 
 def _warnings(case: Case, share: DataShare, loads: maps.StationLoads) -> list[str]:
-    warnings = case.quota_warnings()
+    warnings = [*case.rate_warnings(float(share.rates_bps.max())), *case.quota_warnings()]
     if share.cut_for_voice:
         warnings.append("Voice beyond its triangles' quotas took power from data in the others.")
     if share.unused_quota < 0:
         warnings.append(
-            f"The cell is over its quota by a mean power of {-share.unused_quota:.3g} PV."
+            f"The cell is over its quota by a mean of {-share.unused_quota:.3g} {POWER_UNIT}."
         )
     for fault, shares in [
         ("Mean interference over its limit", loads.mean_shares),
@@ -165,7 +166,7 @@ def _power_bars(share: DataShare, data: Indices) -> Bars:
     )
     return Bars(
         "Data power",
-        Axis("Power of each data user", "PV"),
+        Axis("Power of each data user", POWER_UNIT),
         [f"Triangle {grid.TRIANGLES[index]}" for index in shown],
         [
             (f"Pass {number}" if number else "Own quota", step[shown].tolist())

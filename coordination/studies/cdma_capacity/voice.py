@@ -68,7 +68,11 @@ def run(case: Case, progress: Progress) -> Result:
         tables += beam_tables
     else:
         views += maps.one_user_maps(case)
-        tables += [coefficients.ring_table(case), coefficients.station_table(case)]
+        tables += [
+            coefficients.ring_table(case),
+            coefficients.station_table(case),
+            coefficients.serving_table(case),
+        ]
     tables.append(coefficients.terms_table(case))
 
     figures = _figures(case, tolerable_db)
@@ -258,7 +262,7 @@ def _by_power_control(case: Case, most_users: float) -> tuple[Plot, Table]:
     users = _loads(max(most_users, 1.15 * max(capacities[case.settings.law])))
     curves = [
         Curve(
-            f"σ = {sigma_db:g} dB",
+            f"Power-control σ = {sigma_db:g} dB",
             users,
             percent(system.outage(users=users)),
             "line" if sigma_db == own_db else "thin",

@@ -13,7 +13,8 @@ from coordination.project import Project
 from coordination.project.settings.cochannel_outage import CochannelOutageSettings
 from coordination.propagation.fading import LogNormal
 from coordination.results.result import Axis, Curve, Figure, Limit, Marker, Plot, Result
-from coordination.results.wording import at_most_some, decibels
+from coordination.results.rewording import Words, reworded
+from coordination.results.wording import at_most_some, counted, decibels
 from coordination.studies.cochannel_outage.case import Case, case_of
 from coordination.studies.cochannel_outage.methods import Comparison, compare, methods_table
 from coordination.studies.cochannel_outage.tables import conditional_table, interferers_table
@@ -25,6 +26,15 @@ from coordination.studies.fading.wording import (
 from coordination.units import Floats
 
 _POINTS = 200
+_WORDS = {
+    "Margin": Words(tip="The mean C/I against one interferer, less the protection ratio."),
+    "Conditional outage": Words("Outage with them on", "With those interferers on all the time."),
+    "Total outage": Words("Outage over the activity"),
+    "Methods": Words("Published formulas", "Methods A to W of Keffer (1997), chapter 3."),
+    "Method": Words("Letter in the source", "As Keffer (1997) names it."),
+    "Equations": Words("Equations in the source", "Their numbers in Keffer (1997)."),
+    "By number on": Words("By number of interferers on", "The terms of Keffer (1997), 3.12."),
+}
 
 
 def run(project: Project, settings: CochannelOutageSettings, progress: Progress) -> Result:
@@ -56,7 +66,7 @@ def run(project: Project, settings: CochannelOutageSettings, progress: Progress)
     summary = _summary(settings, case, scenario, found, needed_db)
     warnings = [each.refusal for each in comparisons if each.refusal]
     if settings.compare == "applicable" and not comparisons:
-        warnings.append("None of the methods A to W covers this case.")
+        warnings.append("None of the published formulas covers this case.")
     if settings.margins_from == "typed" and settings.same_path:
         together = _outage_on_one_path(scenario)
         if together is not None:
@@ -75,7 +85,7 @@ def run(project: Project, settings: CochannelOutageSettings, progress: Progress)
         tables.insert(0, methods_table(comparisons, needed_db))
     if by_number := conditional_table(scenario, part_of(progress, 0.95, 1)):
         tables.append(by_number)
-    return Result(
+    result = Result(
         summary,
         figures,
         [_plot(settings, scenario, curves, comparisons, extra_db, least)] if case.sources else [],
@@ -83,6 +93,7 @@ def run(project: Project, settings: CochannelOutageSettings, progress: Progress)
         at_most_some([*warnings, *case.warnings]),
         _assumptions(settings, case, scenario),
     )
+    return reworded(result, _WORDS.get)
 
 
 def _outage_on_one_path(scenario: Scenario) -> float | None:
@@ -200,5 +211,8 @@ def _assumptions(settings: CochannelOutageSettings, case: Case, scenario: Scenar
             "signal, and stays so as the margins change. Noise is not added to the interference."
         )
     if letters := [letter for letter, method in METHODS.items() if not method.refusal(scenario)]:
-        assumptions.append(f"Methods of Keffer (1997) that cover this case: {', '.join(letters)}.")
+        assumptions.append(
+            f"Keffer (1997) gives {counted(len(letters), 'formula')} for this case, which "
+            "Compare with draws beside the exact result."
+        )
     return assumptions

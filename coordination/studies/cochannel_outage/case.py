@@ -81,8 +81,8 @@ def _common_activity(settings: CochannelOutageSettings) -> tuple[float, list[str
     blocking = erlang_b(channels=channels, traffic_erl=traffic_erl)
     origin = (
         f"{traffic_erl:g} erlang on {channels} channels are blocked with probability "
-        f"{blocking:.3g}. That gives an activity of {by_blocking:.3f} by Keffer's 3.14; the "
-        f"carried load per channel is {by_load:.3f}."
+        f"{blocking:.3g}. That gives an activity of {by_blocking:.3f}, as blocking to the "
+        f"power 1/channels; the carried load per channel is {by_load:.3f}."
     )
     return (by_blocking if settings.activity_from == "blocking" else by_load), [origin]
 

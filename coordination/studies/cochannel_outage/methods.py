@@ -26,7 +26,13 @@ class Comparison:
     @property
     def label(self) -> str:
         error = "" if self.error_percent is None else f", {_signed(self.error_percent)} %"
-        return f"{self.method.letter}: {self.status}{error}"
+        return f"{self.description} ({self.method.letter}){error}"
+
+    @property
+    def description(self) -> str:
+        if self.status == "exact" or not self.method.stand_in:
+            return "Exact formula"
+        return f"Sum as {self.method.stand_in}"
 
 
 def _signed(percent: float) -> str:
@@ -74,7 +80,7 @@ def _methods(settings: CochannelOutageSettings, scenario: Scenario) -> list[Meth
         return [method for method in METHODS.values() if not method.refusal(scenario)]
     letters = set(settings.methods if settings.compare == "chosen" else ())
     if unknown := sorted(letters - METHODS.keys()):
-        raise InputError(f"Methods: there is no method “{unknown[0]}”. They run from A to W.")
+        raise InputError(f"Formulas: there is no method “{unknown[0]}”. They run from A to W.")
     return [METHODS[letter] for letter in sorted(letters)]
 
 
@@ -86,24 +92,26 @@ def methods_table(comparisons: Sequence[Comparison], exact_extra_db: float) -> T
         stand_in = f"The sum is taken as {method.stand_in}." if each.status == "approximate" else ""
         rows.append(
             [
-                method.letter,
+                f"{each.description} ({method.letter})",
                 each.status,
                 each.outage,
                 each.error_percent,
                 extra_db - exact_extra_db if extra_db is not None and both_finite else None,
                 each.refusal or stand_in,
                 f"{method.wanted} / {method.interferers}",
+                method.letter,
                 method.equations,
             ]
         )
     headings = [
-        ("Method", "", ""),
+        ("Formula", "", ""),
         ("Status", "", ""),
         ("Outage", "", ".3e"),
         ("Error", "%", ".2f"),
         ("Error in margin needed", "dB", ".2f"),
         ("Note", "", ""),
         ("Wanted / interferers", "", ""),
+        ("Method", "", ""),
         ("Equations", "", ""),
     ]
     return table_of_rows("Methods", headings, rows)

@@ -1,14 +1,15 @@
 """The study Coverage: the share of a rim, a spot beam or a cell that a fading signal serves."""
 
-import math
 from collections.abc import Sequence
 
 from coordination.cells.coverage import Coverage, EdgeCoverage, two_beam_coverage
 from coordination.progress import Progress
 from coordination.project import Project
-from coordination.project.settings.coverage import PATH_LOSS_TITLES, CoverageSettings
+from coordination.project.settings.coverage import CoverageSettings
 from coordination.results.result import Column, Figure, Result, Table
+from coordination.results.rewording import Words, reworded
 from coordination.results.wording import decibels
+from coordination.studies.coverage.cautions import beyond_the_model
 from coordination.studies.coverage.region import Region, region_of
 from coordination.studies.coverage.views import Environment, left_off_the_axis, views
 from coordination.studies.fading.wording import (
@@ -17,6 +18,15 @@ from coordination.studies.fading.wording import (
     told_apart,
     typed_percent,
 )
+
+_WORDS = {
+    "Area coverage": Words(
+        tip="The share of the whole region that is served: μ in Leonardo (1992), 3.48."
+    ),
+    "Edge coverage": Words(tip="The share of the rim that is served: β in Leonardo (1992), 3.27."),
+    "Coverage": Words(tip="Leonardo (1992), figures 5.1 and 5.2."),
+    "Exponents": Words("By path-loss exponent", "Leonardo (1992), figures 4.13, 4.22 and 4.30."),
+}
 
 
 def run(project: Project, settings: CoverageSettings, progress: Progress) -> Result:
@@ -36,12 +46,12 @@ def run(project: Project, settings: CoverageSettings, progress: Progress) -> Res
         Figure(column.label, column.values[0], column.unit, column.format)
         for column in table.columns[1:]
     ]
-    warnings = [*region.warnings, *_range_warnings(settings, region, table)]
+    warnings = [*region.warnings, *beyond_the_model(settings, region, table)]
     if left_off := [each.label for each in environments if left_off_the_axis(settings, each)]:
         warnings.append(
-            f"With no shadowing, and so not plotted against g / σ: {'; '.join(left_off)}."
+            f"With no shadowing, and so not plotted against Threshold / σ: {'; '.join(left_off)}."
         )
-    return Result(
+    result = Result(
         _summary(settings, region, environments[0]),
         [*figures, *region.figures],
         views(settings, region, environments),
@@ -49,6 +59,7 @@ def run(project: Project, settings: CoverageSettings, progress: Progress) -> Res
         warnings,
         [*region.assumptions, *_assumptions(settings)],
     )
+    return reworded(result, _WORDS.get)
 
 
 def _table(
@@ -103,23 +114,6 @@ def _summary(settings: CoverageSettings, region: Region, first: Environment) -> 
         have = f"A rim margin of {decibels(region.rim_margin_db)}"
         need = f"needs {decibels(needed_db)}"
     return f"{have} covers {covered} of {name}; the target of {target} {need} ({first.label})."
-
-
-def _range_warnings(settings: CoverageSettings, region: Region, table: Table) -> list[str]:
-    if not region.level:
-        return []
-    nearest_km, farthest_km = region.level.valid_km
-    radii_km = [settings.radius_km]
-    for name in ("Area", "Edge"):
-        radii_km += [float(km or 0) for km in table.column(f"{name} radius allowed")]
-    outside = [km for km in radii_km if not nearest_km <= km <= farthest_km]
-    if not outside:
-        return []
-    reach = f"to {farthest_km:g} km" if math.isfinite(farthest_km) else "outward"
-    return [
-        f"The path loss ({PATH_LOSS_TITLES[settings.level_from]}) holds from {nearest_km:.3g} km "
-        f"{reach}. A radius of {outside[0]:.3g} km is extrapolated."
-    ]
 
 
 def _assumptions(settings: CoverageSettings) -> list[str]:

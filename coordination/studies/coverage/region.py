@@ -35,6 +35,7 @@ from coordination.units import Floats
 _AREA_SITES = 4096
 _OFF_THE_PARABOLA_DB = 0.5
 _EGLI_MHZ = 900.0
+_EGLI_MOBILE_M = 1.5
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class Level:
     at_one_km_dbm: float
     exponent: float
     threshold_dbm: float
-    valid_km: tuple[float, float] = (0.0, math.inf)
+    valid_km: tuple[float, float]
+    horizon_km: float
 
     def margin_db(self, distance_km: Floats | float) -> Floats:
         loss_db = path_loss.scaled_loss_db(
@@ -164,7 +166,14 @@ def _cell(settings: CoverageSettings) -> Region:
         edge_db = _knife_edge_db(settings) if settings.obstructed else 0.0
         with blaming("Level from"):
             at_one_km_dbm, exponent, valid_km = _path_loss(settings)
-        level = Level(at_one_km_dbm - edge_db, exponent, settings.threshold_dbm, valid_km)
+        is_egli = settings.level_from == "egli"
+        horizon_km = path_loss.radio_horizon_km(
+            base_height_m=settings.base_height_m,
+            mobile_height_m=_EGLI_MOBILE_M if is_egli else settings.mobile_height_m,
+        )
+        level = Level(
+            at_one_km_dbm - edge_db, exponent, settings.threshold_dbm, valid_km, horizon_km
+        )
         margin_db = float(level.margin_db(settings.radius_km))
         figures.append(Figure("Rim margin", margin_db, "dB"))
         assumptions.append(
@@ -225,6 +234,16 @@ def _path_loss(settings: CoverageSettings) -> tuple[float, float, tuple[float, f
         loss_db = path_loss.egli_loss_db(
             distance_km=decade_km, base_height_m=settings.base_height_m
         )
+    elif settings.level_from == "ibrahim_parsons":
+        loss_db = path_loss.ibrahim_parsons_loss_db(
+            distance_km=decade_km,
+            frequency_mhz=frequency_mhz,
+            built_percent=settings.built_percent,
+            tall_percent=settings.tall_percent,
+            ground_rise_m=settings.ground_rise_m,
+            **heights,
+        )
+        valid_km = 0.0, path_loss.IBRAHIM_PARSONS_FARTHEST_KM
     else:
         loss_db = path_loss.hata_loss_db(
             distance_km=decade_km,

@@ -42,7 +42,7 @@ def views(
 ) -> list[Plot]:
     shown = [each for each in environments if not left_off_the_axis(settings, each)]
     if not shown:
-        raise InputError("Plot against g / σ needs shadowing, and no environment has any.")
+        raise InputError("Plot against Threshold / σ needs shadowing, and no environment has any.")
     traces = tuple(Trace(e.label, e.law, e.colour) for e in environments if not e.law.is_steady)
     return [*_coverage_plots(settings, region, shown), *(_density_plots(traces) if traces else ())]
 
@@ -55,7 +55,7 @@ def _density_plots(traces: tuple[Trace, ...]) -> list[Plot]:
         plot = Overlay(FadingSettings().changed(variable=variable), traces, None).density()
         name = variable.capitalize()
         x = replace(plot.x, label=f"{name}, at a nominal power of 1")
-        plots.append(replace(plot, title=f"{name} density", x=x))
+        plots.append(replace(plot, title=f"{name} density", x=x, is_detail=True))
     return plots
 
 
@@ -101,7 +101,7 @@ def _coverage_plots(
         label, law = environments[0][:2]
         curves = [
             Curve(
-                f"α = {exponent:g}",
+                f"Exponent {exponent:g}",
                 x_of(margins_db, law),
                 _percent(AreaCoverage(law=law, path_loss_exponent=exponent), margins_db),
             )
@@ -126,8 +126,10 @@ def _abscissa(
     if settings.abscissa == "margin":
         return Axis("Rim margin", "dB"), lambda margins_db, _: margins_db
     if settings.abscissa == "threshold":
-        return Axis("Threshold over the rim's nominal power, g", "dB"), lambda m, _: -m
-    return Axis("g / σ"), lambda margins_db, law: -margins_db / law.parameters["sigma_db"]
+        return Axis("Threshold over the rim's nominal power", "dB"), lambda m, _: -m
+    return Axis(
+        "Threshold over the rim's nominal power, divided by σ"
+    ), lambda margins_db, law: -margins_db / law.parameters["sigma_db"]
 
 
 def _margins_db(

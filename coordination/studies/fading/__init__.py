@@ -10,6 +10,7 @@ from coordination.project.fading_law import FadingLawSettings
 from coordination.project.settings.fading import FadingSettings
 from coordination.propagation.fading import FadingLaw, matched_law
 from coordination.results.result import Column, Figure, Plot, Result, Table, table_of_rows
+from coordination.results.rewording import Words, reworded
 from coordination.results.wording import decibels
 from coordination.studies.fading.measured import (
     Measurement,
@@ -30,12 +31,25 @@ from coordination.studies.fading.wording import (
     told_apart,
     typed_percent,
 )
-from coordination.units import to_db
+from coordination.units import NEPERS_PER_DB, to_db
 
 _REFERENCES = {
     "mean_power": "the mean power",
     "median": "the median of the local mean power",
     "mean_envelope": "the power of the mean envelope",
+}
+_WORDS = {
+    "Distribution": Words(tip="How often the signal is below each level."),
+    "Survival": Words("Exceedance", "How often the signal is above each level."),
+    "ΔAIC": Words(
+        "Score behind the best", "Akaike's criterion over the best fit's. Below 2 is a tie."
+    ),
+    "KS distance": Words(
+        "Widest gap", "Between the fitted and the measured distribution (Kolmogorov-Smirnov)."
+    ),
+    "m": Words("Nakagami m"),
+    "K": Words("Rice factor"),
+    "σ": Words("Shadowing σ"),
 }
 
 
@@ -78,7 +92,8 @@ def run(project: Project, settings: FadingSettings, progress: Progress) -> Resul
             tables.append(fades_table(timeline, margin_db))
             warnings += timing_warnings(timeline)
     summary = _summary(settings, traces[0], measurement, outage)
-    return Result(summary, figures, views, tables, warnings, _assumptions(settings, measurement))
+    assumptions = _assumptions(settings, measurement)
+    return reworded(Result(summary, figures, views, tables, warnings, assumptions), _WORDS.get)
 
 
 def _placed(row: FadingLawSettings, settings: FadingSettings) -> FadingLaw:
@@ -105,7 +120,10 @@ def _traces(settings: FadingSettings) -> tuple[list[Trace], list[str]]:
             name = f"Twin of {colour + 1}: {twin}".replace("-inf", "−∞")
             traces.append(Trace(name, twin, colour, "dashed"))
     if any(trace.style == "dashed" for trace in traces):
-        warnings.append("Twins share their variance but part in deep fades: do not swap them.")
+        warnings.append(
+            "Twins are Rice and Nakagami laws of one variance. They part in deep fades: do not "
+            "swap them."
+        )
     return traces, warnings
 
 
@@ -175,6 +193,7 @@ def _moments_table(traces: Sequence[Trace]) -> Table:
         ("Power variance", "", ".4g"),
         ("Mean envelope", "", ".4g"),
         ("Envelope variance", "", ".4g"),
+        ("Shadowing", "Np", ".4g"),
     ]
     rows = [
         (
@@ -187,6 +206,7 @@ def _moments_table(traces: Sequence[Trace]) -> Table:
             law.power.var(),
             law.envelope.mean(),
             law.envelope.var(),
+            law.parameters.get("sigma_db", 0) * NEPERS_PER_DB / 2,
         )
         for label, law, _, _ in traces
     ]
@@ -201,7 +221,7 @@ def _assumptions(settings: FadingSettings, measurement: Measurement | None) -> l
     level = f"Margins count down from the reference level, {decibels(settings.level_db)}"
     assumptions = [
         f"{level}: {', and '.join(meanings)}." if meanings else f"{level}.",
-        "Laws after Keffer (1997), chapter 2, and Loo (1985). Power is envelope² / 2.",
+        "Laws after Keffer (1997) and Loo (1985). Power is envelope² / 2.",
     ]
     if "shadowed_rice" in names:
         assumptions.append("Shadowed Rice dims the direct ray and the scatter together.")

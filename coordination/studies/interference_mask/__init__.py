@@ -10,11 +10,26 @@ from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.interference_mask import InterferenceMaskSettings
 from coordination.results.result import Figure, Result
+from coordination.results.rewording import Words, reworded
 from coordination.results.wording import counted, decibels
 from coordination.studies.interference_mask.link import Notes, victim_of
 from coordination.studies.interference_mask.solution import Overlay, Solution, solve, timeline_in
 from coordination.studies.interference_mask.tables import breach_events, tables
 from coordination.studies.interference_mask.views import views
+
+_WORDS = {
+    "Ceiling": Words(
+        "Most that any mask gives it", "The time that a law of any shape could give the target."
+    ),
+    "Share of the ceiling": Words("Share of that most"),
+    "Short cut": Words(
+        "Aggregate mask ÷ interferers",
+        "The usual short cut: the mask for one interferer, with its shares of time divided by "
+        "their number.",
+    ),
+    "Short cut uses": Words("Allowance that it uses"),
+    "Density": Words("Density of i/N", "Of one interferer. Figure 3.1 of the source paper."),
+}
 
 
 def run(project: Project, settings: InterferenceMaskSettings, progress: Progress) -> Result:
@@ -25,14 +40,15 @@ def run(project: Project, settings: InterferenceMaskSettings, progress: Progress
     except InputError as error:
         # The reason may lie in a warning, such as the limits of the rain model.
         raise InputError(" ".join([str(error), *notes.warnings])) from error
-    return Result(
-        summary=_summary(solution),
+    result = Result(
+        summary=_summary(solution, notes.link),
         figures=[*_figures(solution), *notes.figures],
         views=views(solution, settings),
         tables=tables(solution, settings),
         warnings=[*_warnings(solution, settings), *notes.warnings],
         assumptions=[*_assumptions(solution), *notes.assumptions],
     )
+    return reworded(result, _WORDS.get)
 
 
 def _used_text(check: Check) -> str:
@@ -41,11 +57,11 @@ def _used_text(check: Check) -> str:
     return f"{percent if check.passes else max(percent, 100.01):.2f} %"
 
 
-def _summary(solution: Solution) -> str:
+def _summary(solution: Solution, link: str) -> str:
     check = solution.check
     who = counted(check.entries, "interferer")
     what = {"Staircase": "on this staircase", "Measurement": "like the one measured"}
-    subject = f"With {who} {what.get(solution.name, 'on this mask')} the link"
+    subject = f"With {who} {what.get(solution.name, 'on this mask')} {link}"
     objective = f"objective {check.binding + 1} ({check.victim.objectives[check.binding]})"
     used = f"{_used_text(check)} of its allowance"
     if check.victim.interference_share < 1:
@@ -154,8 +170,8 @@ def _assumptions(solution: Solution) -> list[str]:
     ]
     if solution.comparison:
         assumptions.append(
-            "The aggregate mask is the same task for one interferer. The short cut divides its "
-            "shares of time by the number of interferers. The resulting aggregate is the sum of "
+            "The aggregate mask is the same task for one interferer. A usual short cut divides its "
+            "shares of time by their number. The resulting aggregate is the sum of "
             "the interferers when each sits on the single-entry mask."
         )
         if solution.check.entries > 1:

@@ -40,9 +40,12 @@ class Notes:
     figures: list[Figure] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    link: str = "the link"
 
 
 def victim_of(project: Project, settings: InterferenceMaskSettings, notes: Notes) -> Victim:
+    if settings.link_from == "project":
+        notes.link = Scene(project).victim(settings.network, settings.link, roaming=False).label
     share = settings.interference_time_percent / 100 if settings.limit_interference_time else 1
     victim = Victim(
         objectives=_objectives(project, settings, notes),

@@ -1,9 +1,12 @@
 """The tables of the mask study."""
 
+import math
+
 import numpy as np
 
-from coordination.masks import Breach, Check, Staircase
+from coordination.masks import Breach, Check, SeriesLaw, Staircase
 from coordination.masks.balanced import rounded_down
+from coordination.masks.bases import Legendre
 from coordination.masks.check import TIGHT_FROM
 from coordination.masks.compare import objective_terms
 from coordination.project.settings.interference_mask import InterferenceMaskSettings
@@ -22,7 +25,39 @@ def tables(solution: Solution, settings: InterferenceMaskSettings) -> list[Table
         found.insert(0, _mask_table(solution, settings))
     if solution.overlay and solution.overlay.breaches:
         found.append(_breaches_table(solution.overlay))
+    if isinstance(solution.law, SeriesLaw):
+        found.append(_coefficients_table(solution.law))
     return found
+
+
+def _coefficients_table(law: SeriesLaw) -> Table:
+    """The α of the paper's 3-11, from which the density can be written out again."""
+    basis, ends = law.basis, [law.v_min, law.v_max]
+    if isinstance(basis, Legendre):
+        names = [f"Polynomial of degree {degree}" for degree in range(basis.terms)]
+        knots = np.tile(ends, (basis.terms, 1))
+        # The paper's terms are orthonormal over the interval; ours under the uniform law.
+        values = law.coefficients / math.sqrt(law.v_max - law.v_min)
+        note = (
+            "With V the i/N as a ratio, the polynomial of degree n is √((2n + 1)/(To − From)) "
+            "times Legendre's Pn((2V − From − To)/(To − From))."
+        )
+    else:
+        names = [f"B-spline {number}" for number in range(1, basis.terms + 1)]
+        knots, values = basis.knots, law.coefficients
+        note = "Each B-spline is quadratic, has an area of 1, and four knots in i/N as a ratio."
+    impulses = law.v_min_probability, law.v_max_probability
+    places = np.vstack([np.full(knots.shape[1], ends[0]), knots, np.full(knots.shape[1], ends[1])])
+    labels = ["From", *["Second knot", "Third knot"][: knots.shape[1] - 2], "To"]
+    time = np.hstack([impulses[0], basis.masses * law.coefficients, impulses[1]])
+    columns = [
+        Column("Term", ["Impulse at the lowest level", *names, "Impulse at the highest level"]),
+        Column("Coefficient", np.hstack([impulses[0], values, impulses[1]]) + 0.0, "", ".6g"),
+        _percent("Time", time),
+        *(Column(label, at, "", ".7g") for label, at in zip(labels, places.T, strict=True)),
+    ]
+    note = f"The density is the sum of each term times its coefficient. {note}"
+    return Table("Coefficients", columns, note=note, tip="α in 3-11 of the source paper.")
 
 
 def _percent(label: str, probability: Floats, number_format: str = ".4g") -> Column:

@@ -16,6 +16,7 @@ from coordination.project.settings.interference_mask import (
     LevelRow,
 )
 from coordination.results.result import Axis, Band, Bars, Curve, Limit, Marker, Plot, View
+from coordination.studies.interference_mask.densities import density_plots
 from coordination.studies.interference_mask.solution import Solution, timeline_in
 from coordination.units import Floats, from_db, to_db
 
@@ -33,6 +34,7 @@ def views(solution: Solution, settings: InterferenceMaskSettings) -> list[View]:
         _degradation_plot(solution.check),
         _allowance_bars(solution.check),
         *_series_plots(solution, settings),
+        *density_plots(solution),
     ]
 
 
@@ -59,7 +61,12 @@ def _mask_plot(solution: Solution, settings: InterferenceMaskSettings) -> Plot:
         verdict = "safe" if comparison.short_cut_check.passes else "not safe"
         curves += [
             trace("Aggregate mask", comparison.aggregate_mask, style="thin", colour=1),
-            trace(f"Short cut ({verdict})", comparison.short_cut, style="dashed", colour=3),
+            trace(
+                f"Aggregate mask ÷ {check.entries} ({verdict})",
+                comparison.short_cut,
+                style="dashed",
+                colour=3,
+            ),
         ]
     if overlay:
         curves.append(trace("Measured", overlay.measured, colour=4))
