@@ -44,6 +44,8 @@ class Spec:
     """The sibling field that names the network in which a reference is looked up."""
     unit_of: Callable[[Any], str] | None = None
     """Given the model that holds the field, a unit that depends on its other fields."""
+    options_in: Callable[[Any], Mapping[str, str]] | None = None
+    """Given the model of the whole form, those of the options that are worth offering."""
 
     def __call__(self, schema: dict[str, Any]) -> None:
         # pydantic calls this when it writes the JSON schema.

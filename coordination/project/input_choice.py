@@ -78,6 +78,7 @@ _FAMILY_INPUT = Spec(
     "A curve for each",
     help="Quicker: right-click any number in a form and choose Draw a family of curves.",
     options=_family_options,
+    options_in=lambda study: _catalogue().family_options(study),
 )
 
 

@@ -70,3 +70,28 @@ def numeric_inputs() -> Mapping[str, NumericInput]:
 def input_options() -> Mapping[str, str]:
     labels = {key: found.label for key, found in numeric_inputs().items()}
     return {OUR_LONGITUDE: "Our longitude", **labels}
+
+
+def family_options(study: Any) -> Mapping[str, str]:
+    """Its own inputs that are in use, then the project's. Only a sweep reads other studies."""
+    own = {
+        key: found.label.partition(" ▸ ")[2]
+        for key, found in numeric_inputs().items()
+        if found.owner == f"study.{study.kind}"
+        and (key == study.family.input or _is_in_use(study, found.steps))
+    }
+    others = {
+        key: label
+        for key, label in input_options().items()
+        if key not in own
+        and (key == study.family.input or study.kind == "sweep" or not key.startswith("study."))
+    }
+    return {"": "None", **own, **others}
+
+
+def _is_in_use(owner: Any, steps: tuple[str | None, ...]) -> bool:
+    if not steps:
+        return True
+    if (step := steps[0]) is None:
+        return any(_is_in_use(row, steps[1:]) for row in owner[:20])
+    return specs_of(type(owner))[step].in_use(owner) and _is_in_use(getattr(owner, step), steps[1:])

@@ -57,6 +57,7 @@ class Menus(QObject):
         tree.customContextMenuRequested.connect(self._show_tree_menu)
         results.menu_wanted.connect(self._fill_result_menu)
         inspector.field_menu_wanted.connect(partial(negotiating.offer_sweeps, workspace))
+        inspector.field_menu_wanted.connect(partial(negotiating.offer_family, self._document))
         inspector.add_wanted.connect(self._add_to)
         self._document.changed.connect(self._enable)
         workspace.live.changed.connect(self._enable)

@@ -5,8 +5,9 @@ from typing import Any
 
 from PySide6.QtWidgets import QMenu
 
-from coordination.project.editing import added
+from coordination.project.editing import added, edited
 from coordination.project.fields import MAX_NAME_LENGTH
+from coordination.project.input_choice import Family
 from coordination.project.references import Path
 from coordination.project.settings import StudySettings, settings_type
 from coordination.results.result import ItemRef, RowItems
@@ -61,10 +62,30 @@ def offer_sweeps(workspace: Workspace, menu: QMenu, path: Path) -> None:
     if (shown := document.study) in studies and shown and (result := workspace.live.result):
         for figure in result.figures:
             if not isinstance(figure.value, str):
-                offer(figure.label, shown.name, figure.label)
+                offer(figure.caption, shown.name, figure.label)
         submenu.addSeparator()
     for study in studies:
         offer(f"All figures of {study.name}", study.name)
+
+
+def offer_family(document: Document, menu: QMenu, path: Path) -> None:
+    """For the study that is shown, if that number can change it."""
+    from coordination.project.locating import choice_of
+
+    document.commit()
+    project, study, place = document.project, document.study, ("studies", document.study_index)
+    if study is None or (chosen := choice_of(project, path)) is None:
+        return
+    if path[:2] == place:
+        chosen["input_study"] = ""
+    elif path[0] == "studies" and study.kind != "sweep":
+        return
+    drawn = partial(edited, project, place, family=Family(**chosen))
+
+    def draw() -> None:
+        document.apply(drawn(), "drawing a family of curves", select=place)
+
+    menu.addAction("Draw a &family of curves", draw)
 
 
 def open_study(document: Document, settings: StudySettings) -> None:

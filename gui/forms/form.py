@@ -144,6 +144,9 @@ class Field:
             blank = {"": self.spec.blank or "Choose…"} if self.spec.blank or not value else {}
             self.editor.set_options(blank | {name: name for name in names})
             is_new = True
+        if isinstance(self.editor, editors.ChoiceEditor) and self.spec.options_in:
+            self.editor.set_options(self.spec.options_in(self._form.model))
+            is_new = True
         if is_new and not self._is_submitting:
             self._run = None
             self.mark("")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QPalette
+from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QPalette
 from PySide6.QtWidgets import QGraphicsItem, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from gui import theme
@@ -116,6 +116,7 @@ class Canvas(QWidget):
         self.drawn: list[QGraphicsItem] = []
         self._is_drawn, self._is_zoomed = True, False
         self._home: tuple[Span, Span] = (0, 1), (0, 1)
+        self._headings: dict[Scale, str] = {}
         self.area = _Area(self)
         self.x_scale, self.y_scale = Scale("bottom"), Scale("left")
         self.graphics = pg.GraphicsView()
@@ -131,6 +132,7 @@ class Canvas(QWidget):
             scale.setZValue(-1000)
         self.area.disableAutoRange()
         self.area.sigRangeChangedManually.connect(self._zoomed)
+        self.area.sigResized.connect(self._fit_headings)
         self._cross = [pg.InfiniteLine(angle=angle) for angle in (90, 0)]
         for line in self._cross:
             line.hide()
@@ -194,8 +196,15 @@ class Canvas(QWidget):
         self.legend.setVisible(bool(parts))
 
     def set_heading(self, scale: Scale, heading: str) -> None:
-        if scale.labelText != escape(heading):
-            scale.setLabel(escape(heading), color=theme.ink().name())
+        self._headings[scale] = heading
+        room_px = self.width() - 100 if scale is self.x_scale else self.graphics.height() - 50
+        text = _fitted(heading, self.fontMetrics(), room_px)
+        if scale.labelText != text:
+            scale.setLabel(text, color=theme.ink().name())
+
+    def _fit_headings(self) -> None:
+        for scale, heading in self._headings.items():
+            self.set_heading(scale, heading)
 
     def set_home(self, x: Span, y: Span) -> None:
         """The range to show unless the user has zoomed or is dragging."""
@@ -288,3 +297,16 @@ class Canvas(QWidget):
         else:
             event.ignore()
         self._is_zoomed |= key in zooms or key in pans
+
+
+def _fitted(heading: str, metrics: QFontMetrics, room_px: int) -> str:
+    """As rich text, on two lines if one would be clipped."""
+    words = heading.split(" ")
+    if len(words) == 1 or metrics.horizontalAdvance(heading) <= room_px:
+        return escape(heading)
+    splits = [(" ".join(words[:n]), " ".join(words[n:])) for n in range(1, len(words))]
+    lines = min(splits, key=lambda both: max(map(metrics.horizontalAdvance, both)))
+    cut = (
+        metrics.elidedText(line, Qt.TextElideMode.ElideRight, max(room_px, 100)) for line in lines
+    )
+    return f"<div align='center'>{'<br>'.join(map(escape, cut))}</div>"

@@ -59,7 +59,7 @@ def test_a_form_shows_only_what_its_law_and_method_use(app):
 
     assert shown() == ["wanted.k_db", "wanted.sigma_db"]
     app.choose("wanted.law", "Nakagami")
-    app.choose("compare", "Chosen methods")
+    app.choose("compare", "Chosen formulas")
     assert shown() == ["wanted.m", "methods"]
     app.type("wanted.m", "0.4")
     assert "0.5" in app.fault("wanted.m")

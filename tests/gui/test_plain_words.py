@@ -1,0 +1,40 @@
+"""The window shows plain words, keeps details in a menu, and draws a family from a field's menu."""
+
+from PySide6.QtWidgets import QMenu
+
+from coordination.project import Project
+from coordination.project.settings import settings_type
+
+
+def open_new(app, kind, **fields):
+    app.open(Project(studies=(settings_type(kind)(name="Study", **fields),)))
+    return app.study("Study")
+
+
+def test_a_long_axis_title_takes_two_lines_rather_than_being_clipped(app):
+    open_new(app, "coverage", region="cell", other_exponents=(3.0,))
+    plot = app.tab("Exponents")
+    app.results.splitter.setSizes([300, 700])
+    app.settle()
+    assert plot.fontMetrics().horizontalAdvance(plot.content.y.heading) > plot.graphics.height()
+    assert plot.y_scale.label.boundingRect().width() <= plot.graphics.height()
+
+
+def test_a_number_s_menu_draws_a_family_over_it(app):
+    open_new(app, "cochannel_outage", min_signal_margin_db=40.0)
+    offered = app.field("family.input").editor.combo
+    titles = [offered.itemText(index) for index in range(offered.count())]
+    assert titles[:2] == ["None", "Target outage"]
+    assert "Interferers ▸ Count" in titles
+    assert not [title for title in titles if "Channels per cell" in title or "CDMA" in title]
+
+    menu = QMenu()
+    app.window.inspector.field_menu_wanted.emit(menu, ("studies", 0, "min_signal_margin_db"))
+    result = app.trigger(menu, "Draw a family")
+    assert result.table("Family of curves").column("Over the minimum") == [30, 35, 40, 45, 50]
+    assert offered.currentText() == "Over the minimum"
+    app.field("family.values").editor.show_value((35.0, 45.0))
+    app.field("family.values").editor.entered.emit()
+    app.settle()
+    drawn = [curve.label for curve, _ in app.tab("Outage").curves if len(curve.x)]
+    assert drawn == ["Over the minimum 35 dB", "Over the minimum 45 dB"]
