@@ -7,10 +7,10 @@ Link m of network j adds
 
 where t', r' are its stations, t, V the victim's, and x, y the random side lobes. With adjusted
 powers, equal path losses and geocentric angles this is equation 3-45 of the source that
-docs/studies/aggregate-statistics.md describes.
+docs/studies/aggregate-statistics.md describes. Links that use one dish share its t' or r', and x.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -31,6 +31,8 @@ from coordination.interference.criteria import Criteria, counted_share, overlap_
 from coordination.units import Floats, from_db
 
 SitesOf = Callable[[Leg], Sites]
+Dishes = Container[tuple[str, str]]
+"""By network and name, the stations that are one dish. Any other has a dish for each carrier."""
 MAIN_LOBE = 0.0
 """The headroom of a site at which the other satellite is in the main lobe, which is not random."""
 
@@ -52,6 +54,10 @@ class LinkFactors(NamedTuple):
     """Each array has one entry per possible site of one station, or a single entry."""
 
     network: str
+    name: str
+    transmitter: Hashable
+    """Its dish. Equal values, here or in `receiver`, are one dish."""
+    receiver: Hashable
     stray: Floats
     stray_headroom: Floats
     """The antenna's peak over its envelope: the most that a side lobe can be multiplied by."""
@@ -68,6 +74,8 @@ class Factors:
     links: Sequence[LinkFactors]
     """Those of one network stand together."""
     independent_entries: bool
+    victim_is_one_dish: bool = False
+    """Whether it transmits and receives at one site."""
 
 
 def factors_of(
@@ -76,7 +84,14 @@ def factors_of(
     criteria: Criteria,
     options: Simplifications,
     sites_of: SitesOf,
+    dishes: Dishes = (),
 ) -> Factors:
+    def dishes_of(carrier: Carrier) -> list[Hashable]:
+        stations = [
+            leg and (carrier.network, leg.station_name) for leg in map(carrier.leg, DIRECTIONS)
+        ]
+        return [each if each and each in dishes else object() for each in stations]
+
     builder = _Builder(options, sites_of)
     weakness = uplink_exposure = downlink_weakness = _ONE
     strengths = []
@@ -115,13 +130,14 @@ def factors_of(
                 downlink_boost = downlink_boost / builder.spreading(carrier.downlink)
             exposure = builder.stray(victim.downlink, carrier.downlink.beam, scale)
         if up or down:
-            links.append(
-                LinkFactors(carrier.network, *stray, uplink_boost, downlink_boost, *exposure)
-            )
+            transmitter, receiver = dishes_of(carrier)
+            whose = carrier.network, carrier.name, transmitter, receiver
+            links.append(LinkFactors(*whose, *stray, uplink_boost, downlink_boost, *exposure))
     # In the project's order, not by name: renaming a network must not change the draws.
     networks = {name: rank for rank, name in enumerate(dict.fromkeys(k.network for k in links))}
     links.sort(key=lambda link: networks[link.network])
-    return Factors(weakness, uplink_exposure, links, options.independent_entries)
+    is_one_dish = len(set(dishes_of(victim))) == 1
+    return Factors(weakness, uplink_exposure, links, options.independent_entries, is_one_dish)
 
 
 class _Builder(NamedTuple):
@@ -186,14 +202,13 @@ def at_worst_sites(factors: Factors) -> Factors:
         site = level.argmax() if factors.independent_entries else common
         transmitter, receiver = link.stray.argmax(), receivers[min(site, len(receivers) - 1)]
         links.append(
-            LinkFactors(
-                link.network,
-                at(link.stray, transmitter) * at(lift, site),
-                at(link.stray_headroom, transmitter),
-                at(link.uplink_boost, receiver),
-                at(link.downlink_boost, receiver),
-                at(link.exposure, site),
-                at(link.exposure_headroom, site),
+            link._replace(
+                stray=at(link.stray, transmitter) * at(lift, site),
+                stray_headroom=at(link.stray_headroom, transmitter),
+                uplink_boost=at(link.uplink_boost, receiver),
+                downlink_boost=at(link.downlink_boost, receiver),
+                exposure=at(link.exposure, site),
+                exposure_headroom=at(link.exposure_headroom, site),
             )
         )
     return Factors(_ONE, _ONE, links, factors.independent_entries)

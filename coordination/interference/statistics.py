@@ -12,7 +12,7 @@ from coordination.errors import InputError
 from coordination.geometry.ellipsoid import Sites
 from coordination.interference.carriers import Carrier, Leg, site_at
 from coordination.interference.criteria import Criteria
-from coordination.interference.deployment import Factors, Simplifications, factors_of
+from coordination.interference.deployment import Dishes, Factors, Simplifications, factors_of
 from coordination.interference.lookups import REPLICATES, Lookups, Singles
 from coordination.interference.search import search_sites
 from coordination.interference.sobol import area_sites
@@ -34,6 +34,7 @@ def random_factors(
     interferers: Sequence[Carrier],
     criteria: Criteria,
     options: Simplifications,
+    dishes: Dishes = (),
     *,
     site_count: int = SITES_PER_AREA,
     seed: int = 0,
@@ -50,11 +51,15 @@ def random_factors(
             f"{len(interferers):,} carriers interfere with {victim.label}; "
             f"the statistics take at most {MAX_LINKS:,}."
         )
-    return factors_of(victim, interferers, criteria, options, sites_of)
+    return factors_of(victim, interferers, criteria, options, sites_of, dishes)
 
 
 def searched_factors(
-    victim: Carrier, interferers: Sequence[Carrier], criteria: Criteria, options: Simplifications
+    victim: Carrier,
+    interferers: Sequence[Carrier],
+    criteria: Criteria,
+    options: Simplifications,
+    dishes: Dishes = (),
 ) -> Factors:
     """With the sites among which Carrier pairs looks for the worst."""
     sites = {leg: search_sites(leg, []) for leg in victim.legs}
@@ -68,7 +73,7 @@ def searched_factors(
             )
         if carrier.downlink:
             sites[carrier.downlink] = search_sites(carrier.downlink, [])
-    return factors_of(victim, interferers, criteria, options, sites.__getitem__)
+    return factors_of(victim, interferers, criteria, options, sites.__getitem__, dishes)
 
 
 def of_network(factors: Factors, network: str) -> Factors:
@@ -82,12 +87,14 @@ class CiDistribution:
         self,
         factors: Factors,
         law: SideLobeLaw,
+        receiver_law: SideLobeLaw | None = None,
         *,
         draws_per_replicate: int = DRAWS_PER_REPLICATE,
         seed: int = 0,
         progress: Progress = no_progress,
     ) -> None:
-        lookups = Lookups(factors, law)
+        """`law` is that of the interfering transmitters, and by default of the receiver too."""
+        lookups = Lookups(factors, law, receiver_law or law)
         self.networks = lookups.networks
         self.is_random = lookups.variate_count > 0
         if self.is_random:

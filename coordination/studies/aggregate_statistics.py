@@ -1,11 +1,13 @@
 """Study: how likely the worst case is, over random side lobes and random sites."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from coordination.antennas.side_lobes import SideLobeLaw
 from coordination.interference.carriers import Carrier
 from coordination.interference.deployment import (
     Factors,
@@ -20,6 +22,7 @@ from coordination.interference.statistics import (
 from coordination.progress import Progress, part_of
 from coordination.project import Project
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
+from coordination.project.side_lobe_law import SideLobeSettings
 from coordination.results.result import (
     Axis,
     Band,
@@ -27,10 +30,12 @@ from coordination.results.result import (
     Column,
     Curve,
     Figure,
+    ItemRef,
     Limit,
     Marker,
     Plot,
     Result,
+    RowItems,
     Table,
     View,
 )
@@ -43,8 +48,13 @@ LOWEST_SHARE = 1e-5
 TABLE_SHARES = np.array([0.5, 0.1, 1e-2, 1e-3, 1e-4, LOWEST_SHARE])
 _CURVE_SHARES = np.concatenate([np.geomspace(LOWEST_SHARE, 0.5, 120), np.linspace(0.52, 0.995, 25)])
 _MOST_CURVES = 7
+_MOST_NAMED = 4
 _LARGE_ERROR_DB = 0.3
 _CI_AXIS = Axis("C/I", "dB")
+_ENVELOPE_TIP = (
+    "The envelope's worst case has every station at its worst site and every side lobe on its "
+    "envelope. A random side lobe can pass the envelope, so C/I can be lower still."
+)
 
 
 class _Outcome(NamedTuple):
@@ -65,12 +75,19 @@ def run(project: Project, settings: AggregateStatisticsSettings, progress: Progr
     adjusted = interferers if settings.powers == "adjusted" and roaming else []
     scene.check_contours([victim], interferers, [victim, *adjusted])
     criterion_db = required_db if settings.criterion_db is None else settings.criterion_db
-    assumptions = [*rule_assumptions(project.rules), *_assumptions(settings)]
-    outcomes = _outcomes(victim, interferers, project, settings, progress)
-    if not outcomes:
+    sampling = Sampling(settings, project)
+    assumptions = [
+        *rule_assumptions(project.rules),
+        *_assumptions(settings, sampling),
+        *_dish_assumptions(victim, interferers, settings, sampling),
+    ]
+    sampled = sampling.sampled(victim, interferers)
+    searched = sampling.searched(victim, interferers)
+    if envelope_i_over_c(searched) == 0:
         summary = f"Nothing interferes with {victim.label}: no carrier in view overlaps it."
         return Result(summary, warnings=at_most_some(scene.warnings), assumptions=assumptions)
-    aggregate, *entries = outcomes
+    draws = _Draws(sampling, settings, sampled, searched)
+    aggregate, *entries = draws.by_network(part_of(progress, 0, 0.3 if settings.by_link else 1))
     risk, distribution = settings.risk_percent / 100, aggregate.distribution
     at_risk_db, error_db = float(distribution.ci_db(risk)), float(distribution.error_db(risk))
     parts = dict(zip(distribution.networks, 100 * distribution.parts_in_tail(risk), strict=True))
@@ -84,6 +101,14 @@ def run(project: Project, settings: AggregateStatisticsSettings, progress: Progr
     views.append(
         Bars("Parts in the tail", Axis(title, "%"), leading, [("", [parts[n] for n in leading])])
     )
+    tables = [_share_table(aggregate, criterion_db, risk), _network_table(entries, parts, risk)]
+    if settings.by_link:
+        links = draws.by_link(risk, part_of(progress, 0.3, 1))
+        tables.append(_link_table(victim, links))
+        each_link = [aggregate, *(link.outcome for link in links if link.outcome)]
+        views.append(replace(_distribution_plot(each_link, criterion_db, risk), title="By link"))
+        if distribution.is_random:
+            views.append(replace(_density_plot(each_link, criterion_db), title="Density by link"))
     share_below = distribution.share_below(criterion_db)
     answer = _answer(victim, aggregate, criterion_db, share_below)
     return Result(
@@ -91,13 +116,20 @@ def run(project: Project, settings: AggregateStatisticsSettings, progress: Progr
         [
             Figure("C/I at the risk", at_risk_db, "dB"),
             Figure("Its error, 95 %", error_db, "dB"),
-            Figure("Envelope worst case", aggregate.worst_db, "dB"),
-            Figure("Gain over the worst case", at_risk_db - aggregate.worst_db, "dB", "+.2f"),
+            Figure("Envelope worst case", aggregate.worst_db, "dB", tip=_ENVELOPE_TIP),
+            Figure(
+                "Gain over the worst case",
+                at_risk_db - aggregate.worst_db,
+                "dB",
+                "+.2f",
+                shown="Gain over the envelope's",
+                tip=_ENVELOPE_TIP,
+            ),
             Figure("Margin at the risk", at_risk_db - criterion_db, "dB", "+.2f"),
             Figure("Share below the criterion", 100 * share_below, "%", ".3g"),
         ],
         views,
-        [_share_table(aggregate, criterion_db, risk), _network_table(entries, parts, risk)],
+        tables,
         at_most_some(
             [
                 *_alternative_warnings(victim, interferers, left_out),
@@ -121,43 +153,68 @@ def _on_the_air(
     return chosen, left_out, float(found.aggregates.required_db[0] - found.aggregates.x_db[0])
 
 
-def _outcomes(
-    victim: Carrier,
-    interferers: list[Carrier],
-    project: Project,
-    settings: AggregateStatisticsSettings,
-    progress: Progress,
-) -> list[_Outcome]:
-    """The aggregate, then each network; nothing if there is no interference."""
-    sampling = Sampling(settings, project.rules)
-    sampled, searched = (
-        sampling.sampled(victim, interferers),
-        sampling.searched(victim, interferers),
-    )
-    if envelope_i_over_c(searched) == 0:
-        return []
-    networks = list(dict.fromkeys(link.network for link in searched.links))
+class _LinkEntry(NamedTuple):
+    link: ItemRef
+    at_risk_db: float
+    error_db: float
+    median_db: float
+    worst_db: float
+    outcome: _Outcome | None
+    """Kept only for the links that are plotted, since it holds all its draws."""
 
-    def outcome(label: str, random: Factors, worst: Factors, watch: Progress) -> _Outcome:
-        factors = at_worst_sites(worst) if settings.positions == "worst" else random
-        is_part = random is not sampled
-        distribution = sampling.distribution(factors, one_of_several=is_part, progress=watch)
+
+class _Draws(NamedTuple):
+    sampling: Sampling
+    settings: AggregateStatisticsSettings
+    sampled: Factors
+    searched: Factors
+
+    def _outcome(self, label: str, random: Factors, worst: Factors, watch: Progress) -> _Outcome:
+        factors = at_worst_sites(worst) if self.settings.positions == "worst" else random
+        is_part = random is not self.sampled
+        distribution = self.sampling.distribution(factors, one_of_several=is_part, progress=watch)
         highest = max(envelope_i_over_c(worst), envelope_i_over_c(factors))
         return _Outcome(label, distribution, -float(to_db(highest)))
 
-    total = outcome("Aggregate", sampled, searched, part_of(progress, 0, 0.5))
-    if len(networks) == 1:
-        return [total, total._replace(label=networks[0])]
-    steps = np.linspace(0.5, 1, len(networks) + 1)
-    return [total] + [
-        outcome(
-            name,
-            of_network(sampled, name),
-            of_network(searched, name),
-            part_of(progress, start, end),
-        )
-        for name, start, end in zip(networks, steps, steps[1:], strict=False)
-    ]
+    def by_network(self, progress: Progress) -> list[_Outcome]:
+        """The aggregate, then each network."""
+        networks = list(dict.fromkeys(link.network for link in self.searched.links))
+        total = self._outcome("Aggregate", self.sampled, self.searched, part_of(progress, 0, 0.5))
+        if len(networks) == 1:
+            return [total, total._replace(label=networks[0])]
+        steps = np.linspace(0.5, 1, len(networks) + 1)
+        return [total] + [
+            self._outcome(
+                name,
+                of_network(self.sampled, name),
+                of_network(self.searched, name),
+                part_of(progress, start, end),
+            )
+            for name, start, end in zip(networks, steps, steps[1:], strict=False)
+        ]
+
+    def by_link(self, risk: float, progress: Progress) -> list[_LinkEntry]:
+        """Each link alone, lowest C/I at the risk first."""
+        entries: list[_LinkEntry] = []
+        count = len(self.sampled.links)
+        for done, (link, at_worst) in enumerate(
+            zip(self.sampled.links, self.searched.links, strict=True)
+        ):
+            outcome = self._outcome(
+                f"{link.network} ▸ {link.name}",
+                replace(self.sampled, links=[link]),
+                replace(self.searched, links=[at_worst]),
+                part_of(progress, done / count, (done + 1) / count),
+            )
+            at_risk_db, median_db = outcome.distribution.ci_db([risk, 0.5]).tolist()
+            levels_db = at_risk_db, float(outcome.distribution.error_db(risk)), median_db
+            whose = ItemRef(link.network, link.name)
+            entries.append(_LinkEntry(whose, *levels_db, outcome.worst_db, outcome))
+            entries.sort(key=lambda entry: entry.at_risk_db)
+            entries[_MOST_CURVES:] = [
+                each._replace(outcome=None) for each in entries[_MOST_CURVES:]
+            ]
+        return entries
 
 
 def _answer(victim: Carrier, aggregate: _Outcome, criterion_db: float, share: float) -> str:
@@ -171,7 +228,7 @@ def _answer(victim: Carrier, aggregate: _Outcome, criterion_db: float, share: fl
         amount = "over 99" if share > 0.99 else f"{100 * share:.2g}"
     return (
         f"{subject} is below {criterion} in {amount} % of deployments; "
-        f"the envelope worst case is {decibels(aggregate.worst_db)}."
+        f"the envelope's worst case is {decibels(aggregate.worst_db)}."
     )
 
 
@@ -237,7 +294,13 @@ def _share_table(aggregate: _Outcome, criterion_db: float, risk: float) -> Table
         Column("Deployments worse", 100 * shares, "%", "g"),
         Column("C/I", ci_db, "dB"),
         Column("Error, 95 %", aggregate.distribution.error_db(shares), "dB"),
-        Column("Over the worst case", ci_db - aggregate.worst_db, "dB"),
+        Column(
+            "Over the worst case",
+            ci_db - aggregate.worst_db,
+            "dB",
+            shown="Over the envelope's worst case",
+            tip=_ENVELOPE_TIP,
+        ),
         Column("Margin", ci_db - criterion_db, "dB", is_margin=True),
     ]
     return Table("Aggregate", columns)
@@ -256,6 +319,18 @@ def _network_table(entries: list[_Outcome], parts: dict[str, float], risk: float
         Column("Envelope worst case", [entry.worst_db for entry in entries], "dB"),
     ]
     return Table("Single entry", columns)
+
+
+def _link_table(victim: Carrier, links: list[_LinkEntry]) -> Table:
+    columns = [
+        Column("Interfering link", [" ▸ ".join(each.link) for each in links]),
+        Column("C/I at the risk", [each.at_risk_db for each in links], "dB"),
+        Column("Error, 95 %", [each.error_db for each in links], "dB"),
+        Column("Median C/I", [each.median_db for each in links], "dB"),
+        Column("Envelope worst case", [each.worst_db for each in links], "dB"),
+    ]
+    ours = ItemRef(victim.network, victim.name)
+    return Table("Each link alone", columns, items=lambda row: RowItems(ours, links[row].link))
 
 
 def _alternative_warnings(
@@ -293,19 +368,54 @@ def _warnings(
     return warnings
 
 
-def _assumptions(settings: AggregateStatisticsSettings) -> list[str]:
+def _law_text(settings: SideLobeSettings, law: SideLobeLaw) -> str:
     above = f"above the envelope in {settings.exceeds_envelope_percent:g} % of cases"
-    lobes = {
+    return {
         "envelope": "on the envelope",
-        "gamma": f"gamma law of shape {settings.gamma_shape:g}, {above}",
-        "lognormal": f"log-normal with σ = {settings.sigma_db:g} dB, {above}",
+        "gamma": f"gamma law of shape {law.shape:g}, {above}",
+        "lognormal": f"log-normal with σ = {law.sigma_db:g} dB, {above}",
+        "table": "by this study's table of levels",
+        "measured": f"gamma law of shape {law.shape:.3g} with a median of "
+        f"{decibels(law.offset_db)} over the envelope, fitted to “{settings.measured_pattern}” "
+        f"against {settings.measured_envelope_db:g} − 25 log φ",
     }[settings.side_lobes]
+
+
+def _dish_assumptions(
+    victim: Carrier,
+    interferers: list[Carrier],
+    settings: AggregateStatisticsSettings,
+    sampling: Sampling,
+) -> list[str]:
+    """Which of the stations whose site or side lobe counts are one dish, and which a fleet."""
+    dishes = sampling.dishes([victim, *interferers])
+    used = [(victim.network, leg.station_name) for leg in victim.legs]
+    for each in interferers:
+        legs = each.legs if settings.powers == "adjusted" else [each.uplink]
+        used += [(each.network, leg.station_name) for leg in legs if leg]
+    kinds = {
+        True: "One dish, whose carriers share its site and side lobe",
+        False: "A fleet, with a dish of its own for each carrier",
+    }
+    sentences = []
+    for is_dish, kind in kinds.items():
+        names = [" ▸ ".join(each) for each in dict.fromkeys(used) if (each in dishes) == is_dish]
+        more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
+        sentences += [f"{kind}: {', '.join(names[:_MOST_NAMED])}{more}."] if names else []
+    return sentences
+
+
+def _assumptions(settings: AggregateStatisticsSettings, sampling: Sampling) -> list[str]:
+    lobes = _law_text(settings, sampling.law)
+    if settings.receiver_has_own_law:
+        own = _law_text(settings.receiver_law, sampling.receiver_law)
+        lobes = f"of the interfering transmitters, {lobes}; of the victim's receiver, {own}"
     sites = {"random": "uniform over", "worst": "the worst in", "stated": "as stated, not in"}
     flags = ("equal_path_losses", "geocentric_angles", "independent_entries")
     simplified = [name.replace("_", " ") for name in flags if getattr(settings, name)]
     return [
         "Shares are of possible deployments, not of time: never compare them with a mask.",
-        f"Side lobes: {lobes}. Sites: {sites[settings.positions]} the service areas. "
-        f"Powers: {settings.powers}.",
+        f"Side lobes: {lobes}. No Recommendation gives such a law.",
+        f"Sites: {sites[settings.positions]} the service areas. Powers: {settings.powers}.",
         *([f"Simplified: {', '.join(simplified)}."] if simplified else []),
     ]

@@ -2,9 +2,13 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats
 
-from coordination.project import ServiceArea, load_example
+from coordination import InputError
+from coordination.formats import import_file
+from coordination.project import ServiceArea, StationPattern, load_example
 from coordination.project.editing import edited
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
 from coordination.studies import run_study
@@ -98,12 +102,16 @@ def test_two_equal_neighbours_add_as_a_gamma_law_and_share_the_tail():
     )
 
 
-def test_fixed_powers_and_random_sites_against_a_plain_simulation():
+@pytest.mark.parametrize("is_one_dish", [False, True])
+def test_fixed_powers_and_random_sites_against_a_plain_simulation(is_one_dish):
+    """With one dish, the victim transmits from where it receives."""
     area = ServiceArea(name="area", south_deg=-10, north_deg=10, west_deg=-10, east_deg=10)
     roams, spot = {"area": "area"}, {"pattern": "spot", "beamwidth_deg": 4.0}
-    parts = {"tx": roams, "rx": roams, "up": spot, "areas": [area]}
+    parts = {"tx": roams | {"deployment": "one_dish"}, "rx": roams, "up": spot, "areas": [area]}
     scene = project(
-        network("A", 0, down=spot, **parts),
+        network(
+            "A", 0, [link(down={"station": "tx" if is_one_dish else "rx"})], down=spot, **parts
+        ),
         network("B", 4, down=spot | {"aim_longitude_deg": 5.0}, **parts),
     )
     generator, count = np.random.default_rng(0), 400_000
@@ -121,7 +129,8 @@ def test_fixed_powers_and_random_sites_against_a_plain_simulation():
         apart_deg = angle_deg(satellite_km(0) - sites, satellite_km(4) - sites)
         return 10**-2.1 * apart_deg**-2.5 * generator.exponential(1 / np.log(10), count)
 
-    ours, theirs, receiver = sites_km(), sites_km(), sites_km()
+    ours, theirs = sites_km(), sites_km()
+    receiver = ours if is_one_dish else sites_km()
     harm = lobe(theirs) * path(theirs, 0, 0) / path(ours, 0, 0)
     harm += lobe(receiver) * path(receiver, 4, 5) / path(receiver, 0, 0)
     shares, ci_db = quantiles(statistics(scene))
@@ -152,3 +161,135 @@ def test_alternatives_in_several_beams_are_warned_of(beam, warned):
     ours = network("A", 0, rx={"area": "area"}, areas=[ServiceArea(name="area")])
     warnings = statistics(project(ours, network("B", 3, either))).warnings
     assert any("“either” use several beams" in warning for warning in warnings) == warned
+
+
+SPOT = {"pattern": "spot", "beamwidth_deg": 3.0}
+AREA = ServiceArea(name="area", south_deg=-10, north_deg=10, west_deg=-10, east_deg=10)
+
+
+def split(widths_mhz, station, receiver="rx", path="bent_pipe"):
+    """B fills our 36 MHz at one density, in carriers of these widths."""
+    edges_mhz = np.cumsum([-18, *widths_mhz])
+    links = [
+        link(
+            f"part {n}",
+            {"frequency_mhz": 6000 + centre, "power_dbw": power_dbw + 8},
+            {"frequency_mhz": 4000 + centre, "power_dbw": power_dbw, "station": receiver},
+            bandwidth_mhz=float(width),
+            path=path,
+        )
+        for n, width in enumerate(widths_mhz)
+        for centre, power_dbw in [(float(edges_mhz[n] + width / 2), float(10 * np.log10(width)))]
+    ]
+    parts = {"tx": station, "rx": station, "up": SPOT, "down": SPOT, "areas": [AREA]}
+    return project(network("A", 0, **parts), network("B", 4, links, **parts))
+
+
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(
+    cuts_mhz=st.sets(st.integers(1, 35), min_size=1, max_size=11),
+    station=st.sampled_from([{}, {"area": "area", "deployment": "one_dish"}]),
+    receiver=st.sampled_from(["rx", "tx"]),
+    powers=st.sampled_from(["fixed", "adjusted"]),
+    positions=st.sampled_from(["random", "random", "worst", "stated"]),
+    side_lobes=st.sampled_from(["gamma", "lognormal", "envelope"]),
+)
+def test_splitting_or_merging_one_dishs_carriers_leaves_the_statistics_within_their_error(
+    cuts_mhz, station, receiver, **chosen
+):
+    whole, parts = (
+        statistics(split(widths_mhz, station, receiver), **chosen).table("Aggregate")
+        for widths_mhz in ([36], np.diff([0, *sorted(cuts_mhz), 36]))
+    )
+    # The parts lie at other frequencies than the whole, which moves the path loss by a little.
+    allowed_db = np.hypot(whole.column("Error, 95 %"), parts.column("Error, 95 %")) + 1e-3
+    assert (np.abs(whole.column("C/I") - parts.column("C/I")) <= allowed_db).all()
+
+
+@pytest.mark.parametrize(("deployment", "dishes"), [("one_dish", 1), ("fleet", 12)])
+def test_a_fleet_has_a_side_lobe_for_each_carrier_and_the_result_says_so(deployment, dishes):
+    scene = split([3] * 12, {"area": "area", "deployment": deployment}, path="uplink")
+    result = statistics(scene, positions="stated")
+    shares, ci_db = quantiles(result)
+    factor = stats.gamma(dishes).isf(shares) / dishes / np.log(10)
+    expected_db = result.figure("Envelope worst case") - 10 * np.log10(factor)
+    assert ci_db == pytest.approx(expected_db, abs=0.05)
+    (said,) = [each for each in result.assumptions if "B ▸ tx" in each]
+    assert said.startswith("One dish" if dishes == 1 else "A fleet")
+
+
+def test_each_link_alone_has_its_own_distribution():
+    result = statistics(split([6, 30], {}, path="uplink"), by_link=True)
+    table, total_db = result.table("Each link alone"), result.figure("C/I at the risk")
+    assert table.column("Interfering link") == ["B ▸ part 1", "B ▸ part 0"]
+    assert table.column("C/I at the risk") == pytest.approx(
+        total_db + 10 * np.log10([36 / 30, 36 / 6]), abs=0.04
+    )
+    assert table.items(0).interferer == ("B", "part 1")
+    labels = [curve.label for curve in result.view("By link").curves]
+    assert labels == ["Aggregate", "B ▸ part 1", "B ▸ part 0"]
+
+
+def over_envelope_db(path, patterns=(), **chosen):
+    """Of the one side lobe, at shares of 1e-5, 1e-4, 1e-3, 1e-2, 0.1 and 0.5."""
+    scene = project(network("A", 0, [link(path=path)]), network("B", 6), patterns=patterns)
+    result = statistics(scene, **chosen)
+    return result.figure("Envelope worst case") - quantiles(result)[1]
+
+
+SHARES = np.array([1e-5, 1e-4, 1e-3, 1e-2, 0.1, 0.5])
+
+
+def test_each_of_the_two_antennas_may_have_its_own_law():
+    laws = {"receiver_has_own_law": True, "receiver_law": {"side_lobes": "lognormal"}}
+    assert over_envelope_db("uplink", **laws) == pytest.approx(
+        10 * np.log10(-np.log10(SHARES)), abs=0.03
+    )
+    assert over_envelope_db("downlink", **laws, side_lobes="envelope") == pytest.approx(
+        3 * (stats.norm.isf(SHARES) - stats.norm.isf(0.1)), abs=0.03
+    )
+
+
+def table_law(*rows):
+    levels = [{"level_db": db, "exceeded_percent": percent} for db, percent in rows]
+    return {"side_lobes": "table", "side_lobe_levels": levels}
+
+
+def test_a_law_as_a_table_goes_on_beyond_its_last_row_unless_that_is_never_exceeded():
+    rows = (-20, 100), (-5, 50), (0, 10), (2, 1)
+    found_db = over_envelope_db("downlink", **table_law(*rows))
+    assert found_db == pytest.approx([8, 6, 4, 2, 0, -5], abs=0.04)
+    found_db = over_envelope_db("downlink", **table_law(*rows, (3, 0)))
+    assert found_db == pytest.approx([2.999, 2.99, 2.9, 2, 0, -5], abs=0.04)
+    with pytest.raises(InputError, match="Row 3"):
+        over_envelope_db("downlink", **table_law((-5, 50), (0, 10), (2, 20)))
+
+
+def test_a_law_is_fitted_to_what_was_measured_and_not_to_what_the_import_added(tmp_path):
+    angles_deg = np.linspace(2, 10, 4096)
+    truth = stats.gamma(3, scale=0.1)
+    powers = np.random.default_rng(0).permutation(truth.isf((np.arange(4096) + 0.5) / 4096))
+    gains_dbi = 29 - 25 * np.log10(angles_deg) + 10 * np.log10(powers)
+    lines = [f"{angle:.6f},{gain:.3f}" for angle, gain in zip(angles_deg, gains_dbi, strict=True)]
+    file = tmp_path / "dish.csv"
+    file.write_text("\n".join(["Angle (deg),Gain (dBi)", "0,50", "1,30", *lines]))
+    (pattern,) = import_file(file).project.station_patterns
+    found_db = over_envelope_db(
+        "downlink", [pattern], side_lobes="measured", measured_pattern=pattern.name
+    )
+    assert found_db == pytest.approx(10 * np.log10(truth.isf(SHARES)), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("chosen", "message"),
+    [
+        ({}, "choose a station pattern"),
+        ({"measured_pattern": "envelope"}, "given as a table"),
+        ({"measured_pattern": "few"}, "Its peak gain"),
+        ({"measured_pattern": "few", "measured_peak_dbi": 45.0}, "too few"),
+    ],
+)
+def test_a_pattern_that_cannot_be_fitted_is_refused(chosen, message):
+    few = StationPattern(name="few", shape="table")
+    with pytest.raises(InputError, match=message):
+        over_envelope_db("downlink", [few], side_lobes="measured", **chosen)

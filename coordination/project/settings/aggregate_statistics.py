@@ -2,15 +2,14 @@
 
 from typing import ClassVar, Literal
 
-from coordination.project.fields import choice, flag, integer, number, reference
+from coordination.project.fields import Model, choice, flag, group, integer, number, reference
 from coordination.project.settings import StudySettings
+from coordination.project.side_lobe_law import SideLobeSettings
 
 
-class AggregateStatisticsSettings(StudySettings):
-    title: ClassVar[str] = "Aggregate statistics"
-    menu_order: ClassVar[int] = 30
+class _Question(Model):
+    """Apart, so that the form shows these before the side lobes."""
 
-    kind: Literal["aggregate_statistics"] = "aggregate_statistics"
     network: str = reference("Victim network", "network", blank="The first network")
     link: str = reference("Victim link", "link", within="network", blank="Its first link")
     risk_percent: float = number(
@@ -29,35 +28,25 @@ class AggregateStatisticsSettings(StudySettings):
         },
         help="A station without an area stays at its stated site in every case.",
     )
-    side_lobes: Literal["gamma", "lognormal", "envelope"] = choice(
-        "Side lobes",
-        "gamma",
-        {
-            "gamma": "Random, gamma law",
-            "lognormal": "Random, log-normal",
-            "envelope": "On the envelope",
-        },
+
+
+class AggregateStatisticsSettings(SideLobeSettings, _Question, StudySettings):
+    title: ClassVar[str] = "Aggregate statistics"
+    menu_order: ClassVar[int] = 30
+
+    kind: Literal["aggregate_statistics"] = "aggregate_statistics"
+    receiver_has_own_law: bool = flag(
+        "Own law for the victim",
+        False,
+        help="The law above is then that of the interfering transmitters only.",
     )
-    gamma_shape: float = number(
-        "Shape",
-        "",
-        1.0,
-        0.1,
-        1000,
-        help="1 is an exponential power; more is steadier.",
-        when=lambda study: study.side_lobes == "gamma",
+    receiver_law: SideLobeSettings = group(
+        "Victim's receiving antenna",
+        SideLobeSettings,
+        when=lambda study: study.receiver_has_own_law,
     )
-    sigma_db: float = number(
-        "Deviation σ", "dB", 3.0, 0, 12, when=lambda study: study.side_lobes == "lognormal"
-    )
-    exceeds_envelope_percent: float = number(
-        "Above the envelope",
-        "%",
-        10.0,
-        0.001,
-        90,
-        help="How often a side lobe passes the envelope. This scales the law.",
-        when=lambda study: study.side_lobes != "envelope",
+    by_link: bool = flag(
+        "Each interfering link", False, help="Adds the distribution from each link alone."
     )
     powers: Literal["fixed", "adjusted"] = choice(
         "Powers",

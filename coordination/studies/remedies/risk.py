@@ -32,7 +32,7 @@ class AtRisk:
         if len(dispute.victims) > MAX_VICTIMS:
             raise InputError(f"It takes at most {MAX_VICTIMS} victim links. Choose one.")
         self._dispute, self._study, self._risk = dispute, study, risk
-        self._sampling = Sampling(study, dispute.project.rules)
+        self._sampling = Sampling(study, dispute.project)
         self.own_criteria_db: dict[str, float] = {}
         """By victim link: a criterion typed into the study, in place of the required C/I."""
         owner = dispute.project.network(study.network)
