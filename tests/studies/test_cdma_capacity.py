@@ -199,7 +199,7 @@ def test_the_data_rate_follows_the_capacity_that_the_interferer_leaves():
 def test_the_unbalanced_example_of_the_thesis_and_a_second_pass():
     powers = run(task="unbalanced", max_users=18, **THESIS).table("Triangles").column("Power")
     assert powers == [None, pytest.approx(2.8), None, pytest.approx(0.6), None, None]
-    limited = run_study(EXAMPLE, "Thesis: unbalanced data")
+    limited = run_study(EXAMPLE, "Data beside a busy cell")
     assert limited.table("Passes").column("Pass") == [1, 1, 2]
     assert limited.figure("All data") == pytest.approx(9.6 * (2.8 + 4 * 0.6))
     assert max(limited.table("Stations").column("Mean over its limit")) <= 100
