@@ -1,5 +1,6 @@
 """Sets the curves of several runs of a study in one plot."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ from coordination.results.result import Axis, Curve, Plot, Style
 
 ALL_CURVES = "all"
 _COLOURS = 8
+_CLAUSES = re.compile("[,:] ")
 _LINES: tuple[Style, ...] = ("line", "dashed", "thin", "faint")
 
 
@@ -36,11 +38,14 @@ def family_plot(plot: Plot, members: Mapping[str, Plot], quantity: str, wanted: 
         found = [_counterpart(curve, plot, member) for curve in chosen]
         for rank, (curve, model) in enumerate(zip(found, chosen, strict=True)):
             if curve is not None:
-                label = "" if any(found[:rank]) else f"{quantity} {name}"
+                label = "" if any(found[:rank]) else f"{quantity} = {name}"
                 style = _style(model, rank if len(chosen) > 1 else number // _COLOURS)
                 curves.append(Curve(label, curve.x, curve.y, style, number))
     # The colours tell the values apart, so the legend says once which curve has which style.
-    keys = [Curve(each.label, [], [], _style(each, rank), -1) for rank, each in enumerate(chosen)]
+    keys = [
+        Curve(_shared_label(each, plot, runs), [], [], _style(each, rank), -1)
+        for rank, each in enumerate(chosen)
+    ]
     grey = [replace(curve, colour=-1) for curve in common]
     return replace(
         plot,
@@ -65,6 +70,16 @@ def _counterpart(curve: Curve, plot: Plot, member: Plot) -> Curve | None:
         if len(found) == len(namesakes):
             return found[namesakes.index(curve)]
     return None
+
+
+def _shared_label(curve: Curve, plot: Plot, runs: Sequence[Plot]) -> str:
+    """Without the clauses that hold for some runs only, such as the value that is varied."""
+    others = [
+        _CLAUSES.split(each.label) for run in runs if (each := _counterpart(curve, plot, run))
+    ]
+    clauses = _CLAUSES.split(curve.label)
+    shared = [clause for clause in clauses if all(clause in each for each in others)]
+    return curve.label if shared == clauses else ", ".join(shared)
 
 
 def _without_digits(label: str) -> str:

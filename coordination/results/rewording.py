@@ -28,6 +28,22 @@ def reworded(result: Result, glossary: Glossary) -> Result:
     )
 
 
+def led_by(result: Result, name: str) -> Result:
+    """With the view or the table of that name before the others."""
+    if not (wanted := name.strip().casefold()):
+        return result
+
+    def is_other(part: Table | View) -> bool:
+        return wanted not in (part.title.casefold(), part.caption.casefold())
+
+    if all(map(is_other, [*result.views, *result.tables])) and not result.pending:
+        warning = f"Show first: the result has no view or table named “{name}”."
+        return replace(result, warnings=[*result.warnings, warning])
+    views = [each if is_other(each) else replace(each, is_detail=False) for each in result.views]
+    tables = [each if is_other(each) else replace(each, leads=True) for each in result.tables]
+    return replace(result, views=sorted(views, key=is_other), tables=sorted(tables, key=is_other))
+
+
 def _part(part: _Part, glossary: Glossary) -> _Part:
     words = glossary(part.label if isinstance(part, Figure | Column) else part.title) or Words()
     changes: dict[str, Any] = {"shown": words.shown or part.shown, "tip": words.tip or part.tip}

@@ -29,7 +29,9 @@ def figure_columns(points: Sequence[Run]) -> list[Column]:
             if not isinstance(figure.value, str):
                 if (key := (figure.label, figure.unit)) not in columns:
                     is_margin = figure.unit == "dB" and bool(
-                        re.match(r"(lowest .*)?margin\b", figure.label.casefold())
+                        re.match(
+                            r"(lowest .*)?margin\b(?! needed)|to spare", figure.label.casefold()
+                        )
                     )
                     empty = np.full(len(points), np.nan)
                     columns[key] = Column(

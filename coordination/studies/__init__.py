@@ -12,6 +12,7 @@ from coordination.project import Project
 from coordination.project.settings import StudySettings
 from coordination.results.family import family_stages
 from coordination.results.result import Result
+from coordination.results.rewording import led_by
 
 __all__ = ["Result", "run_study"]
 
@@ -30,9 +31,11 @@ def study_stages(
     """The quick parts of the answer, each with its `pending`, and last the whole."""
     settings = study_named(project, study) if isinstance(study, str) else study
     if settings.family.input:
-        yield from family_stages(project, settings, progress, study_alone)
+        stages = family_stages(project, settings, progress, study_alone)
     else:
-        yield from study_alone(project, settings, progress)
+        stages = study_alone(project, settings, progress)
+    for result in stages:
+        yield led_by(result, settings.show_first)
 
 
 def study_alone(

@@ -37,4 +37,4 @@ def test_a_number_s_menu_draws_a_family_over_it(app):
     app.field("family.values").editor.entered.emit()
     app.settle()
     drawn = [curve.label for curve, _ in app.tab("Outage").curves if len(curve.x)]
-    assert drawn == ["Over the minimum 35 dB", "Over the minimum 45 dB"]
+    assert drawn == ["Over the minimum = 35 dB", "Over the minimum = 45 dB"]

@@ -37,7 +37,9 @@ def _values(model_type, name, spec):
 def forms(draw, model_type, **fixed):
     specs = specs_of(model_type).items()
     values = {
-        n: draw(_values(model_type, n, spec)) for n, spec in specs if n not in {*fixed, "family"}
+        n: draw(_values(model_type, n, spec))
+        for n, spec in specs
+        if n not in {*fixed, "family", "show_first"}
     }
     if values.get("law") == "loo":
         values["sigma_db"] /= 2

@@ -69,7 +69,7 @@ def test_the_outage_can_be_redone_by_hand_from_the_tables():
     weights = np.array(table.column("Of carried flexible calls")[:2]) / 100
     mixed = weights @ rayleigh_percent(np.array(margins_db), 2)
     assert result.figure("Mixed outage") == pytest.approx(mixed)
-    assert value_at(result, "Mixed outage", "4 busy", 0.75) == pytest.approx(mixed)
+    assert value_at(result, "Mixed outage", "Move at 4 busy", 0.75) == pytest.approx(mixed)
 
     activity = (result.table("Thresholds").column("Cell blocking")[0] / 100) ** (1 / 6)
     totals = 100 * (1 - (1 - activity * rayleigh_percent(np.array(margins_db), 1) / 100) ** 5)
@@ -80,7 +80,7 @@ def test_the_outage_can_be_redone_by_hand_from_the_tables():
         ("Moved outage", "Nakagami 3 / 1, 1 on", 100 * (3 / (3 + 10 ** (margins_db[0] / 10))) ** 3),
         ("Moved outage, total", "Rayleigh / Rayleigh", totals[0]),
         ("Staying outage, total", "Rayleigh / Rayleigh", totals[1]),
-        ("Mixed outage, total", "4 busy", weights @ totals),
+        ("Mixed outage, total", "Move at 4 busy", weights @ totals),
     ]:
         assert value_at(result, title, label, 0.75) == pytest.approx(expected)
 

@@ -38,7 +38,7 @@ def test_each_curve_is_the_closed_form_for_its_number_of_interferers(is_saved):
     result = run_study(project_from_bytes(project_to_bytes(project)), outage())
     curves = {curve.label: curve for curve in result.view("Outage").curves}
     for count in (1, 3, 6):
-        curve = curves[f"Count {count}"]
+        curve = curves[f"Count = {count}"]
         assert curve.y == pytest.approx(rayleigh_outage(curve.x, count), rel=1e-6)
     assert len({curve.colour for curve in curves.values()}) == len(curves)
     table = result.table("Family of curves")
@@ -57,6 +57,14 @@ def test_one_curve_or_all_are_repeated(curve, styles):
     drawn = [each for each in run_study(Project(), settings).views[0].curves if len(each.x)]
     assert {each.style for each in drawn} == styles
     assert len(drawn) == 2 * len(styles)
+
+
+def test_the_legend_quotes_no_number_that_holds_for_one_run_only():
+    result = run_study(Project(), outage((1, 2), "all", compare="chosen", methods=("D",)))
+    keys = [each.label for each in result.views[0].curves if not len(each.x)]
+    assert keys == ["Exact", "Sum as a normal power (D)"]
+    marked = [each.label for each in result.table("Family of curves").columns if each.is_margin]
+    assert marked == ["Margin", "To spare"]
 
 
 @pytest.mark.parametrize(
@@ -106,7 +114,7 @@ def test_early_results_come_through_and_the_family_is_of_whole_runs():
     assert shares == sorted(shares)
     assert shares[-1] == pytest.approx(1)
     drawn = {curve.label: curve.y[0] for curve in whole.views[0].curves if len(curve.y)}
-    assert drawn == {"Fixed": 0, **{f"Longitude {x:g}°E": x for x in (5, 7.5, 10, 12.5, 15)}}
+    assert drawn == {"Fixed": 0, **{f"Longitude = {x:g}°E": x for x in (5, 7.5, 10, 12.5, 15)}}
     assert not whole.views[0].limits
 
     def cancel(share):

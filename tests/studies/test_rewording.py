@@ -7,8 +7,8 @@ from coordination.formats.report.results import result_blocks
 from coordination.formats.table_export import save_table
 from coordination.results.baseline import compared
 from coordination.results.rendering import result_as_json, result_as_text
-from coordination.results.result import Column, Figure, Result, Table
-from coordination.results.rewording import Words, reworded
+from coordination.results.result import Axis, Column, Figure, Plot, Result, Table
+from coordination.results.rewording import Words, led_by, reworded
 
 GLOSSARY = {
     "PV": Words("Traffic spread", "Equation 6.9."),
@@ -41,3 +41,15 @@ def test_people_read_the_plain_words_and_a_report_prints_the_tips():
     assert "Table 6.1 of the source. Traffic spread: Equation 6.9." in report
     table = found.tables[0]
     assert table.explain(0).columns[0].caption == table.sheet.columns[0].caption == "Traffic spread"
+
+
+def test_a_named_view_or_table_comes_first():
+    plots = [Plot(title, Axis("x"), Axis("y"), [], is_detail=title == "B") for title in "AB"]
+    found = replace(result(1.0), views=plots, tables=[Table("C", []), *result(1.0).tables])
+    assert [(v.title, v.is_detail) for v in led_by(found, "b").views] == [
+        ("B", False),
+        ("A", False),
+    ]
+    assert [table.title for table in led_by(found, "Each method").tables] == ["Table 6.1", "C"]
+    assert "no view or table named “D”" in led_by(found, "D").warnings[0]
+    assert not led_by(replace(found, pending="More"), "D").warnings

@@ -14,7 +14,6 @@ from coordination.project import load_example
 from coordination.studies import run_study
 from tests.studies.capacity_checks import curve
 
-
 loaded = cache(load_example)
 
 
@@ -50,16 +49,16 @@ def test_keffer_s_rice_factors_and_blocking():
         [3.83, 6.48, 8.11], 0.011
     )
     assert "blocked with probability 0.052" in " ".join(keffer("Figure 3.65").assumptions)
-    assert curve(keffer("Figure 4.5"), "Mean blocking", "4 busy").y[0] == near(5.2, 0.05)
+    assert curve(keffer("Figure 4.5"), "Mean blocking", "Move at 4 busy").y[0] == near(5.2, 0.05)
     assert keffer("Figure 2.7").table("Moments").column("Shadowing") == near([3, 3], 1e-4)
 
 
 def test_keffer_s_families_over_the_number_of_interferers():
     for count in range(1, 7):
-        plain = curve(keffer("Figure 3.9"), "Outage", f"Count {count}")
+        plain = curve(keffer("Figure 3.9"), "Outage", f"Count = {count}")
         z = 10 ** (plain.x / 10)
         assert plain.y == pytest.approx(1 - (z / (1 + z)) ** count, rel=1e-6)  # 3.103
-        floored = curve(keffer("Figure 3.7"), "Outage", f"Count {count}")
+        floored = curve(keffer("Figure 3.7"), "Outage", f"Count = {count}")
         z, floor = 10 ** (floored.x / 10), 0.01
         served = np.exp(-floor) * special.gammainc(count, floor * z)
         served += (z / (1 + z)) ** count * special.gammaincc(count, floor * (1 + z))
@@ -74,7 +73,7 @@ def test_keffer_s_shadowed_families_against_a_simulation(figure, k):
     wanted = ((np.sqrt(k) + scatter[0]) ** 2 + scatter[1] ** 2) / (1 + k) * shadows[0]
     sums = np.cumsum(random.exponential(size=(6, draws)) * shadows[1:], axis=0)
     for count in (1, 6):
-        drawn = curve(keffer(figure), "Outage", f"Count {count}")
+        drawn = curve(keffer(figure), "Outage", f"Count = {count}")
         assert np.interp(30, drawn.x, drawn.y) == near(
             np.mean(1000 * wanted < sums[count - 1]), 4e-3
         )
@@ -107,7 +106,7 @@ def test_leonardo_s_radii_and_margins_but_for_the_misread_one():
 
 @pytest.mark.parametrize("exponent", [3, 3.5, 4])
 def test_leonardo_s_family_over_the_exponent_is_3_50(exponent):
-    drawn = curve(leonardo("Figure 4.13"), "Coverage", f"Path-loss exponent {exponent}")
+    drawn = curve(leonardo("Figure 4.13"), "Coverage", f"Path-loss exponent = {exponent}")
     g, sigma, c = drawn.x, 5, 10 * exponent / np.log(10)
     inner = np.exp(2 * sigma**2 / c**2 - 2 * g / c) * special.ndtr(g / sigma - 2 * sigma / c)
     assert drawn.y == pytest.approx(100 * (special.ndtr(-g / sigma) + inner))

@@ -120,7 +120,7 @@ def test_a_studys_own_setting_is_swept():
 def numbers_in(model, path=()):
     for name, spec in specs_of(type(model)).items():
         value, here = getattr(model, name), (*path, name)
-        if not spec.in_use(model) or getattr(model, "kind", "") == "sweep":
+        if not spec.in_use(model) or name == "family" or getattr(model, "kind", "") == "sweep":
             continue
         if spec.editor in NUMERIC_EDITORS:
             yield here

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any, ClassVar
 
 from coordination.errors import InputError
-from coordination.project.fields import Item, group
+from coordination.project.fields import Item, group, text
 from coordination.project.input_choice import Family
 
 SITE_CHOICES = {"worst": "Worst in the service area", "stated": "As stated"}
@@ -19,6 +19,11 @@ class StudySettings(Item):
     menu_order: ClassVar[int]
 
     kind: str = ""
+    show_first: str = text(
+        "Show first",
+        blank="the usual view",
+        help="The name of a view or a table, which then comes before the others.",
+    )
     family: Family = group(
         "Family of curves", Family, help="Draws the plots for several values of one input."
     )
@@ -27,7 +32,8 @@ class StudySettings(Item):
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
         """Forms, files and reports follow the order of the fields: a study's own come first."""
         super().__pydantic_init_subclass__(**options)
-        cls.model_fields["family"] = cls.model_fields.pop("family")
+        for name in ("show_first", "family"):
+            cls.model_fields[name] = cls.model_fields.pop(name)
 
 
 @cache

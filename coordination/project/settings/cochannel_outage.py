@@ -26,9 +26,9 @@ def _method_options() -> Mapping[str, str]:
     from coordination.cells.cochannel import METHODS
 
     return {
-        letter: f"{method.wanted} / {method.interferers}"
-        + (f", sum as {method.stand_in}" if method.stand_in else ", exact")
-        + f" ({letter})"
+        letter: f"{letter}: {method.wanted} / {method.interferers}"
+        + (", linear" if method.addition == "linear" else "")
+        + (", approximate" if method.stand_in else ", exact")
         for letter, method in METHODS.items()
     }
 

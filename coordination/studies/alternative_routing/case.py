@@ -83,9 +83,7 @@ class Case:
         threshold = self.cells.threshold_channels
         if self.routing_is_off:
             return "Routing off"
-        return f"{threshold} busy" + (
-            " (only when full)" if threshold == self.cells.channels else ""
-        )
+        return f"Move at {threshold} busy" + (" (full)" if threshold == self.cells.channels else "")
 
     @property
     def curve_points(self) -> int:

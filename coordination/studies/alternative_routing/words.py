@@ -44,9 +44,7 @@ WORDS = {
     "Largest flexibility": _keffer(
         "", "The most overlap at which outage is no worse than with none.", "section 5.14.10"
     ),
-    "Threshold": Words(
-        "Calls move from", "The busy channels at which a flexible call may move: L."
-    ),
+    "Threshold": Words(tip="The busy channels at which a flexible call may move: L."),
     "Terms": _keffer(
         "",
         "",

@@ -13,7 +13,7 @@ from coordination.units import Floats, to_db
 
 _MOST_IMPULSES = 100
 _BINS = 60
-_LEAST_DRAWN = 1e-12
+_LEAST_DRAWN = 1e-9
 
 
 def _factor(levels: Floats) -> Floats:
@@ -26,7 +26,7 @@ def _degradation_db(levels: Floats) -> Floats:
 
 def density_plots(solution: Solution) -> list[Plot]:
     law, check = solution.law, solution.check
-    names = {n: f"All {n}" if n > 1 else "One interferer" for n in (1, check.entries)}
+    names = {n: f"Sum of {n}" if n > 1 else "One interferer" for n in (1, check.entries)}
     scales = _factor, _degradation_db
     curves: list[list[Curve]] = [[], []]
     for colour, (entries, name) in enumerate(names.items()):

@@ -1,7 +1,6 @@
 """The plots of the mask study."""
 
 from dataclasses import replace
-from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -50,14 +49,11 @@ def _mask_plot(solution: Solution, settings: InterferenceMaskSettings) -> Plot:
     low_db, high_db = _span_db(solution)
     name = solution.name if check.passes else f"{solution.name} (fails)"
 
-    # For one interferer, three of the curves are the same law.
-    points_of = cache(partial(_exceedance_trace, low_db=low_db, high_db=high_db))
-
     def trace(label: str, drawn: Law | Aggregate, **look: Any) -> Curve:
-        return Curve(label, *points_of(drawn), **look)
+        return Curve(label, *_exceedance_trace(drawn, low_db, high_db), **look)
 
     curves = [trace(name, law, colour=0)]
-    if comparison := solution.comparison:
+    if (comparison := solution.comparison) and check.entries > 1:
         verdict = "safe" if comparison.short_cut_check.passes else "not safe"
         curves += [
             trace("Aggregate mask", comparison.aggregate_mask, style="thin", colour=1),
@@ -71,7 +67,9 @@ def _mask_plot(solution: Solution, settings: InterferenceMaskSettings) -> Plot:
     if overlay:
         curves.append(trace("Measured", overlay.measured, colour=4))
     percents = np.concatenate([100 * check.victim.allowance, *(curve.y for curve in curves)])
-    foot = 10 ** np.floor(np.log10(max(percents[percents > 0].min(), 1e-9) / 3))
+    # A series tapers to nothing, far below any time that an objective can feel.
+    least = 0.1 * check.victim.allowance.min() if isinstance(law, SeriesLaw) else 1e-9
+    foot = 10 ** np.floor(np.log10(max(percents[percents > 0].min(), least) / 3))
     curves.append(trace("Resulting aggregate", check.resulting_aggregate, style="thin", colour=2))
     curves = [_down_to(foot, curve) for curve in curves]
     if isinstance(law, Staircase) and settings.task != "check_measured":
