@@ -85,7 +85,7 @@ class StationPattern(Item):
         1,
         10,
         when=_for("S.465-6-rx"),
-        help="For D/λ below 33.3. The default was not checked against the ITU text.",
+        help="For D/λ below 33.3. The default is Note 5 of S.465-6, at second hand.",
     )
     fcc_band: Literal["other", "ku", "ka"] = choice(
         "Band",
@@ -127,7 +127,7 @@ class BeamPattern(Item):
         2,
         blank="1.0 at −20 dB, 0.8 at −25",
         when=_for("S.672-elliptical"),
-        help="In a = 2.58 √(1 − w log z). The defaults were not checked against the ITU text.",
+        help="In a = 2.58 √(1 − w log z). The defaults are those of S.672-4, at second hand.",
     )
     smallest_beamwidth_deg: float = number(
         "Smallest beamwidth",

@@ -124,9 +124,11 @@ def _rules(project: Project, inputs: Inputs) -> Iterator[Block]:
         return
     yield Heading("Rules and editions", 1)
     yield Text(
-        "The criteria are the project's own settings. Their defaults follow Rules of Procedure B3, "
-        "ITU-R S.741-2 and Appendices 5 and 8 of the Radio Regulations, but were not checked "
-        "against the ITU text. Each antenna pattern is listed with its source under Inputs."
+        "The criteria are the project's own settings. Their defaults follow Section B3 of the "
+        "Rules of Procedure of 2021, and Appendices 5 and 8 of the Radio Regulations of 2024. The "
+        "arcs and parts of Appendix 8 were taken at second hand; the manual's page “Rules and "
+        "their standing” says which, and what is unchecked. Each antenna pattern is listed with "
+        "its source under Inputs."
     )
     yield from inputs.of_model(project.rules)
 
