@@ -145,7 +145,7 @@ def test_santos_s_capacities():
 
 
 def test_santos_s_data_users():
-    outages = santos("Figures 4.1").table("Family of curves").column("Outage")
+    outages = curve(santos("Figures 4.1"), "Outage by voice users", "2 data").y
     assert outages == near([0.60, 0.74, 0.89], 0.02)
     for found in santos("Section 4.2"), result("cdma-return-link", "Thesis: unbalanced"):
         assert found.table("Triangles").column("Power")[1:4:2] == pytest.approx([2.80, 0.60])
