@@ -65,6 +65,10 @@ def station_pattern(
             return _common_shape(dish, _plateau_ap7(dish), _knee(dish), [Piece(36, 29, 25)], -10)
         case "S.580-6":
             return _s580(dish)
+        case "REC-465":
+            return _rec_465(dish)
+        case "REC-580":
+            return _rec_580(dish)
         case "AP30B-ES":
             if coefficient_a_db not in (29, 32):
                 raise InputError(f"A of AP30B-ES must be 29 or 32, not {coefficient_a_db:g}.")
@@ -215,6 +219,23 @@ def _s580(dish: _Dish) -> Envelope:
     if dish.r < 50:
         return _sized_side_lobes(dish, 32, _floor_angle_deg(32))
     return _common_shape(dish, _plateau_ap7(dish), _knee(dish), _S580_SIDE_LOBES, -10)
+
+
+def _rec_465(dish: _Dish) -> Envelope:
+    if dish.r < 100:
+        return _sized_side_lobes(dish, 32, 48)
+    return _common_shape(dish, 32, 1, [Piece(48, 32, 25)], -10)
+
+
+def _rec_580(dish: _Dish) -> Envelope:
+    if dish.r > 150:
+        lobes = [Piece(through(20), 29, 25), Piece(10 ** (35.5 / 25), -3.5), Piece(48, 32, 25)]
+        return _common_shape(dish, _plateau_ap7(dish), _knee(dish), lobes, -10)
+    if not 50 <= dish.r < 100:
+        return _sized_side_lobes(dish, 32, 48)
+    rise_db = 20 - 10 * log10(dish.r)
+    lobes = [Piece(20, 32, 25), Piece(48, 32 + rise_db, 25)]
+    return _common_shape(dish, 2 + 15 * log10(dish.r), _knee(dish), lobes, rise_db - 10)
 
 
 def _a_25_log(dish: _Dish, a_db: float, knee_deg: float) -> Envelope:

@@ -26,7 +26,7 @@ from coordination.progress import Progress, no_progress
 MAX_DATABASE_BYTES = 2048 * MEGABYTE
 """The limit of Access itself."""
 MAX_PACKING_RATIO = 200
-MAX_ROWS_KEPT = 2_000_000
+MAX_ROWS_KEPT = 5_000_000
 
 _PAGE_BYTES = 4096
 _KINDS = {3: "number", 2: "number", 4: "number", 6: "number", 7: "number", 8: "date", 10: "text"}
@@ -105,7 +105,10 @@ class Database:
         with _blaming_damage():
             return self._database.table(table_name).row_count if table_name in self else 0
 
-    def rows(
+    def rows(self, table_name: str, **columns: Any) -> list[Row]:
+        return list(self.each_row(table_name, **columns))
+
+    def each_row(
         self,
         table_name: str,
         *,
@@ -114,40 +117,38 @@ class Database:
         dates: Sequence[str] = (),
         where: tuple[str, Collection[int]] | None = None,
         progress: Progress = no_progress,
-    ) -> list[Row]:
+    ) -> Iterator[Row]:
         """The named columns. A null, like a column or table that is absent, gives None or "".
 
         Dates come as ISO text. `where` names a whole-number column and the values to keep.
         """
         if table_name not in self:
-            return []
+            return
         kinds = {
             name: kind
             for kind, names in (("number", numbers), ("text", texts), ("date", dates))
             for name in names
         }
         blank = {name: None if kind == "number" else "" for name, kind in kinds.items()}
-        found: list[Row] = []
         with _blaming_damage():
             table = self._selection(table_name, kinds, where, progress)
             plan = [(c.name, c.name.lower(), _TIDY.get(c.type_code)) for c in table.columns]
-            for stored in table.rows():
+            for count, stored in enumerate(table.rows(), start=1):
                 row = blank.copy()
                 for stored_name, name, tidy in plan:
                     if (value := stored[stored_name]) is not None:
                         row[name] = tidy(value) if tidy else value
-                found.append(row)
-                if len(found) > MAX_ROWS_KEPT:
+                if count > MAX_ROWS_KEPT:
                     raise InputError(
                         f"more than {MAX_ROWS_KEPT:,} rows of its table {table_name} are needed; "
                         "choose fewer networks"
                     )
+                yield row
         if table.seen != table.row_count:
             raise InputError(
                 f"the database is damaged: its table {table_name} holds {table.seen:,} rows and "
                 f"should hold {table.row_count:,}. Compact and Repair in Access may mend it"
             )
-        return found
 
     def _selection(
         self,

@@ -13,6 +13,7 @@ from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.fields import MAX_NAME_LENGTH, Model, Spec, choice, specs_of
 from coordination.project.messages import first_fault
+from coordination.project.naming import clean_name as clean_name
 from coordination.project.parsing import parse_field
 from coordination.results.result import Table, View
 
@@ -131,12 +132,6 @@ def build(model_type: type[Built], place: str, /, **fields: Any) -> Built:
 def rebuild(model: Built, place: str, /, **changes: Any) -> Built:
     """`model.changed`, with the errors of `build`."""
     return build(type(model), place, **{**model.__dict__, **changes})
-
-
-def clean_name(text: str, fallback: str = "Unnamed") -> str:
-    """Any text as a valid name of an item."""
-    printable = "".join(each if each.isprintable() else " " for each in text[:1000])
-    return " ".join(printable.split())[:MAX_NAME_LENGTH].strip() or fallback
 
 
 def free_name(wanted: str, taken: Collection[str]) -> str:

@@ -9,21 +9,21 @@ _NAMED_IN_A_SENTENCE = 8
 class Remarks:
     """One sentence for each cause, which names the first items; a table holds them all."""
 
-    def __init__(self, whole: "Remarks | None" = None) -> None:
-        """Those about one part of a file also go to the `whole`."""
-        self._whole = whole
+    def __init__(self) -> None:
         self._guesses: dict[str, dict[str, None]] = {}
         self._skipped: dict[str, dict[str, None]] = {}
 
     def guess(self, cause: str, item: str = "") -> None:
         self._guesses.setdefault(cause, {})[item] = None
-        if self._whole:
-            self._whole.guess(cause, item)
 
     def skip(self, cause: str, item: str = "") -> None:
         self._skipped.setdefault(cause, {})[item] = None
-        if self._whole:
-            self._whole.skip(cause, item)
+
+    def add_to(self, whole: "Remarks") -> None:
+        """For those about one part of a file."""
+        for own, all_ in (self._guesses, whole._guesses), (self._skipped, whole._skipped):
+            for cause, items in own.items():
+                all_.setdefault(cause, {}).update(items)
 
     @property
     def guessed_causes(self) -> list[str]:

@@ -3,30 +3,13 @@
 from collections.abc import Iterable
 from typing import Any, Generic, TypeVar
 
-from coordination.formats.reading import clean_name
 from coordination.project import BeamPattern, GainPoint, GainTable, Link, StationPattern
-from coordination.project.fields import MAX_NAME_LENGTH
+from coordination.project.naming import Names
 
 Pattern = TypeVar("Pattern", StationPattern, BeamPattern)
 
 SAME_EVERYWHERE = "Same gain everywhere"
 UNUSED_HOPS = {"uplink": Link().uplink, "downlink": Link().downlink}
-
-
-class Names:
-    """Hands out free names, as `reading.free_name` does, but quickly for many alike."""
-
-    def __init__(self, taken: Iterable[str] = ()) -> None:
-        self._taken = set(taken)
-        self._counts: dict[str, int] = {}
-
-    def claim(self, wanted: str) -> str:
-        name = wanted = clean_name(wanted)
-        while name in self._taken:
-            self._counts[wanted] = self._counts.get(wanted, 1) + 1
-            name = f"{wanted[: MAX_NAME_LENGTH - 10].strip()} ({self._counts[wanted]})"
-        self._taken.add(name)
-        return name
 
 
 class PatternStock(Generic[Pattern]):

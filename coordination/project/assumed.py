@@ -7,7 +7,7 @@ from coordination.project.editing import replaced, value_at
 from coordination.project.fields import MAX_NAME_LENGTH, Assumed, Item, specs_of
 from coordination.project.model import Project
 from coordination.project.network import Network
-from coordination.project.references import Path
+from coordination.project.references import Path, listed_in
 
 _NAMED_IN_A_SENTENCE = 4
 _Marked = TypeVar("_Marked", bound=Item)
@@ -75,9 +75,9 @@ def marked_parts(network: Network) -> Iterator[Labelled]:
     """The network and those of its parts that carry a mark."""
     if network.assumed:
         yield network.name, network
-    # Links that are made on demand from filed groups carry none.
-    links = network.links if isinstance(network.links, tuple) else ()
-    for part in (*network.beams, *network.stations, *network.areas, *links):
+    # What a filed link rests on is marked on its group.
+    links = (link for _, link in listed_in(network.links))
+    for part in (*network.beams, *network.stations, *network.areas, *network.groups, *links):
         if part.assumed:
             yield f"{network.name} ▸ {part.name}", part
 

@@ -1,6 +1,6 @@
 """Edits as functions from one project to the next. A path says where in the project."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, cast
 
 from pydantic import ValidationError
@@ -14,9 +14,19 @@ from coordination.project.fields import (
     specs_of,
     unmarked_where_changed,
 )
+from coordination.project.filed_links import FiledLinks
 from coordination.project.messages import first_fault
 from coordination.project.model import Project
-from coordination.project.references import COLLECTION_OF, Path, Reference, references_in
+from coordination.project.references import (
+    COLLECTION_OF,
+    Path,
+    Reference,
+    listed_in,
+    names_in,
+    references_in,
+)
+
+_FILED = (("groups",), ("straps",))
 
 
 def value_at(root: Model, path: Path) -> Any:
@@ -74,18 +84,17 @@ def with_values(project: Project, values: Iterable[tuple[Path, Any]]) -> Project
 
     Each changed item is validated once, and each container is copied once.
     """
-    changes = _Changes()
-    names: dict[Path, str] = {}
-    for path, value in values:
-        if path[-1] == "name" and isinstance(value_at(project, path[:-1]), Item):
-            names[path[:-1]] = value
-            continue
-        branch = changes
-        for step in path[:-1]:
-            branch = branch.setdefault(step, _Changes())
-        branch[path[-1]] = value
+    others = dict(values)
+    names = {
+        path[:-1]: others.pop(path)
+        for path in list(others)
+        if path[-1] == "name" and isinstance(value_at(project, path[:-1]), Item)
+    }
     relinked: set[Path] = set()
-    draft: Project = _with_changes(project, project, (), changes, relinked)
+    draft: Project = _with_changes(project, project, (), _Changes.of(others), relinked)
+    for number in {path[1] for path in others if path[2:3] in _FILED}:
+        draft = _studies_following(project, draft, ("networks", number))
+        relinked.add(("networks", number, "groups"))
     for collection in relinked:
         _checked(draft, collection, across_items=True)
     for path, name in names.items():
@@ -95,6 +104,16 @@ def with_values(project: Project, values: Iterable[tuple[Path, Any]]) -> Project
 
 class _Changes(dict[Any, Any]):
     """By the next step of a path: a new value, or the changes inside the old one."""
+
+    @classmethod
+    def of(cls, values: Mapping[Path, Any]) -> "_Changes":
+        changes = cls()
+        for path, value in values.items():
+            branch = changes
+            for step in path[:-1]:
+                branch = branch.setdefault(step, cls())
+            branch[path[-1]] = value
+        return changes
 
 
 def _with_changes(
@@ -108,17 +127,14 @@ def _with_changes(
         for step, change in changes.items()
     }
     if not isinstance(old, Model):
-        entries = list(old)
-        for position, entry in new.items():
-            entries[position] = entry
-        return tuple(entries)
+        return _with_entries(old, new)
     specs = specs_of(type(old))
     parts = {
         name: new.pop(name)
         for name, change in changes.items()
         if isinstance(change, _Changes) and specs[name].editor == "items"
     }
-    draft = old.model_copy(update=parts) if parts else old
+    draft = _with_parts(old, parts) if parts else old
     if not new:
         return draft
     if not path:
@@ -132,6 +148,22 @@ def _with_changes(
         raise InputError(
             " ▸ ".join([label_at(project, path), *fault.places]) + f": {fault.reason}"
         ) from error
+
+
+def _with_entries(old: Sequence[Any], new: Mapping[int, Any]) -> Sequence[Any]:
+    if isinstance(old, FiledLinks):
+        return old.replacing(new)
+    entries = list(old)
+    for position, entry in new.items():
+        entries[position] = entry
+    return tuple(entries)
+
+
+def _with_parts(old: Model, parts: dict[str, Any]) -> Model:
+    """A network's links go first, so that they then follow its groups. Checks nothing."""
+    if "links" in parts and len(parts) > 1:
+        old = old.model_copy(update={"links": parts.pop("links")})
+    return old.model_copy(update=parts)
 
 
 def _holds_references(spec: Spec | None, change: Any) -> bool:
@@ -156,28 +188,30 @@ def replaced(project: Project, path: Path, new: Model) -> Project:
     renamed = isinstance(old, Item) and isinstance(new, Item) and old.name != new.name
     if renamed:
         name = value_at(new, ("name",))
-        if name in {item.name for item in value_at(project, path[:-1])}:
+        if name in names_in(value_at(project, path[:-1])):
             raise InputError(f"the name “{name}” is taken")
-        draft = _put(project, path, new)
-        for place, _ in _references_to(project, path):
-            draft = _put(draft, place, name)
-        return draft
-    draft = _put(project, path, new)
+        places = [place for place, _ in _references_to(project, path)]
+        draft = _put_all(_put(project, path, new), _Changes.of(dict.fromkeys(places, name)))
+        return _studies_following(project, draft, path)
+    draft = _studies_following(project, _put(project, path, new), path)
     has_parts = any(
         spec.editor == "items" and getattr(old, name) != getattr(new, name)
         for name, spec in specs_of(old.__class__).items()
     )
-    relinked = has_parts or [each[:4] for each in references_in(old)] != [
-        each[:4] for each in references_in(new)
-    ]
+    relinked = (
+        has_parts
+        or _is_rearranged(project, draft, path)
+        or [each[:4] for each in references_in(old)] != [each[:4] for each in references_in(new)]
+    )
     return _checked(draft, path, across_items=relinked)
 
 
 def added(project: Project, collection: Path, item: Item) -> tuple[Project, Path]:
     """The project with one more item, under a free name, and the path of that item."""
     siblings = value_at(project, collection)
-    item = item.changed(name=free_name(item.name, {each.name for each in siblings}))
-    draft = _put(project, collection, (*siblings, item))
+    item = item.changed(name=free_name(item.name, names_in(siblings)))
+    longer = siblings + (item,)  # noqa: RUF005 - unpacking would make a filing's links
+    draft = _studies_following(project, _put(project, collection, longer), collection)
     return _checked(draft, collection, across_items=True), (*collection, len(siblings))
 
 
@@ -188,8 +222,11 @@ def duplicated(project: Project, path: Path) -> tuple[Project, Path]:
 def moved_first(project: Project, path: Path) -> Project:
     """The item first among its like. Studies of "the first" then follow it, unless they name a
     part of the one that was first."""
-    siblings, chosen = value_at(project, path[:-1]), value_at(project, path)
-    draft = _put(project, path[:-1], (chosen, *(each for each in siblings if each is not chosen)))
+    siblings = value_at(project, path[:-1])
+    at = range(len(siblings))[int(path[-1])]
+    draft = _put(project, path[:-1], siblings[at : at + 1] + siblings[:at] + siblings[at + 1 :])
+    if path[2:3] in _FILED:
+        draft = _studies_following(project, draft, path)
     if path[0] == "networks" and len(path) == 2:
         for place, found in _study_references(project):
             if found.network == "":
@@ -206,22 +243,76 @@ def studies_using(project: Project, path: Path) -> list[str]:
 
 def removed(project: Project, path: Path) -> Project:
     """Refuses an item that others are built on. Studies that name it return to their default."""
-    draft, users = project, []
-    for place, found in _references_to(project, path):
+    references, users = dict(_references_to(project, path)), []
+    live_groups = _groups_using(project, path)
+    for place, found in references.items():
+        user = place[: len(place) - len(found.path)]
+        if place[2:3] == ("groups",) and value_at(project, user).name not in live_groups:
+            continue
         if place[0] != "studies" and found.in_use:
-            users.append(label_at(project, place[: len(place) - len(found.path)]))
-        draft = _put(draft, place, "")
+            users.append(label_at(project, user))
     if users := list(dict.fromkeys(users)):
         more = f" and {len(users) - 5:,} more" if len(users) > 5 else ""
         raise InputError(
             f"“{value_at(project, path).name}” is used by {', '.join(users[:5])}{more}. "
             "Change or delete those first."
         )
-    for place in _study_places_lost_with(project, path):
-        draft = _put(draft, place, "")
+    emptied = dict.fromkeys([*references, *_study_places_lost_with(project, path)], "")
+    draft: Project = _put_all(project, _Changes.of(emptied))
     siblings, position = value_at(draft, path[:-1]), int(path[-1])
     draft = _put(draft, path[:-1], siblings[:position] + siblings[position + 1 :])
+    if path[2:3] in _FILED:
+        draft = _studies_following(project, draft, path)
     return _checked(draft, path[:-1], across_items=True)
+
+
+def _groups_using(project: Project, path: Path) -> set[str]:
+    """Those that name the beam or station at `path`, unless all such links of theirs are deleted
+    or amended."""
+    if path[0] != "networks" or path[2:3] not in (("beams",), ("stations",)):
+        return set()
+    links, name = value_at(project, (*path[:2], "links")), [value_at(project, path).name]
+    if not isinstance(links, FiledLinks):
+        return set()
+    return links.groups_at(
+        links.as_filed_using(*((name, ()) if path[2] == "beams" else ((), name)))
+    )
+
+
+def _is_rearranged(project: Project, draft: Project, path: Path) -> bool:
+    """Whether an edit at `path` has changed which links the groups of its network make."""
+    if path[0] != "networks" or len(path) < 2:
+        return False
+    old, new = (value_at(each, path[:2]) for each in (project, draft))
+    if (old.groups, old.straps) == (new.groups, new.straps):
+        return False
+    return not (old.groups and new.groups and old.links.filing.layout is new.links.filing.layout)
+
+
+def _studies_following(project: Project, draft: Project, path: Path) -> Project:
+    """A filed link is named after its rows, so an edit of its group can rename or end it."""
+    if not _is_rearranged(project, draft, path):
+        return draft
+    network, later = value_at(project, path[:2]), value_at(draft, (*path[:2], "links"))
+    if not isinstance(links := network.links, FiledLinks):
+        return draft
+    names = {
+        place: links.name_in(later, found.name)
+        for place, found in _study_references(project)
+        if found.target == "link" and project.network(found.network or "") is network
+        # Where a whole network is replaced, its links need not follow from the old ones.
+        if len(path) > 2 or found.name not in names_in(later)
+    }
+    return cast(Project, _put_all(draft, _Changes.of(names)))
+
+
+def _put_all(old: Any, changes: _Changes) -> Any:
+    """As `_put`, for references that follow another edit."""
+    new = {
+        step: _put_all(value_at(old, (step,)), change) if isinstance(change, _Changes) else change
+        for step, change in changes.items()
+    }
+    return _with_parts(old, new) if isinstance(old, Model) else _with_entries(old, new)
 
 
 def _put(container: Any, path: Path, value: Any) -> Any:
@@ -230,7 +321,7 @@ def _put(container: Any, path: Path, value: Any) -> Any:
         return value
     step, rest = path[0], path[1:]
     if isinstance(step, int):
-        return (*container[:step], _put(container[step], rest, value), *container[step + 1 :])
+        return _with_entries(container, {step: _put(container[step], rest, value)})
     old = getattr(container, step)
     new = container.model_copy(update={step: _put(old, rest, value)})
     # A reference that follows a new name is no edit; that of a group, such as a hop, is one.
@@ -308,11 +399,12 @@ def _references_to(project: Project, path: Path) -> Iterator[tuple[Path, Referen
     for place, found in _study_references(project):
         if names_it(found) and (home is None or project.network(found.network or "") is home):
             yield place, found
-    if collection in ("networks", "studies"):
+    if collection in ("networks", "studies", "groups", "straps", "links"):
         return
     for number, network in enumerate(project.networks):
         if home is None or network is home:
-            for kind in ("beams", "stations", "areas", "links"):
-                for position, part in enumerate(getattr(network, kind)):
+            linked = ("groups", "links") if collection in ("beams", "stations") else ()
+            for kind in ("beams", "stations", "areas", *linked):
+                for position, part in listed_in(getattr(network, kind)):
                     for found in filter(names_it, references_in(part)):
                         yield ("networks", number, kind, position, *found.path), found

@@ -9,7 +9,7 @@ from coordination.project.editing import edited, label_at, spec_at, value_at
 from coordination.project.fields import Spec
 from coordination.project.input_choice import NETWORK_PARTS, OUR_LONGITUDE, InputChoice
 from coordination.project.inputs import numeric_inputs
-from coordination.project.references import Path
+from coordination.project.references import Path, names_in
 
 _OWNER_OF = {
     "networks": "network",
@@ -20,9 +20,8 @@ _OWNER_OF = {
 
 
 def _position(items: Any, name: str, noun: str) -> int:
-    for position, item in enumerate(items):
-        if item.name == name:
-            return position
+    if name in (names := names_in(items)):
+        return names.index(name)
     if name:
         raise InputError(f"There is no {noun} “{name}” to sweep.")
     raise InputError(f"Choose the {noun} whose input is swept: none is chosen, or it was deleted.")

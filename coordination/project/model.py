@@ -1,6 +1,6 @@
 """The project: everything that the user edits, as one immutable value."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, PrivateAttr, SerializeAsAny, model_validator
@@ -11,7 +11,12 @@ from coordination.project.beams import Beam
 from coordination.project.fields import FieldError, Model, Target, group, items, paragraph, text
 from coordination.project.network import Network, Station
 from coordination.project.patterns import BeamPattern, StationPattern
-from coordination.project.references import COLLECTION_OF, check_references, check_unique_names
+from coordination.project.references import (
+    COLLECTION_OF,
+    check_references,
+    check_unique_names,
+    names_in,
+)
 from coordination.project.rules import Rules
 from coordination.project.settings import StudySettings, settings_type
 
@@ -19,7 +24,9 @@ MAX_NETWORKS = 20_000
 MAX_PATTERNS = 20_000
 MAX_STUDIES = 500
 MAX_ITEMS = 500_000
-"""The beams, stations, areas and links of all networks together."""
+"""The beams, stations, areas and links of all networks together, but for the links of groups."""
+MAX_FILED_ITEMS = 1_000_000
+"""Their groups and straps."""
 
 
 def _as_its_kind(given: object) -> object:
@@ -58,26 +65,33 @@ class Project(Model):
 
     def names_of(self, target: Target, network: str = "") -> list[str]:
         """What a reference may name; `network` says where to look for a network's parts."""
+        return list(self._names(target, network))
+
+    def _names(self, target: Target, network: str | None) -> Sequence[str]:
         collection = COLLECTION_OF[target]
         if hasattr(self, collection):
-            return [item.name for item in getattr(self, collection)]
-        owners = (each for each in self.networks if network in ("", each.name))
-        return [item.name for item in getattr(next(owners, None), collection, ())]
+            return names_in(getattr(self, collection))
+        owners = (each for each in self.networks if network in (None, "", each.name))
+        return names_in(getattr(next(owners, None), collection, ()))
 
     @model_validator(mode="before")
     @classmethod
     def _check_count(cls, given: Any) -> Any:
         """Before any item is built, so that the refusal is quick."""
         networks = given.get("networks") if isinstance(given, dict) else None
-        count = sum(
-            len(parts)
-            for network in (networks if isinstance(networks, list | tuple) else ())
-            if isinstance(fields := getattr(network, "__dict__", network), dict)
-            for parts in map(fields.get, ("beams", "stations", "areas", "links"))
-            if isinstance(parts, list | tuple)
-        )
-        if count > MAX_ITEMS:
-            raise ValueError(f"the networks hold more than the limit of {MAX_ITEMS:,} items")
+        for kinds, most in (
+            (("beams", "stations", "areas", "links"), MAX_ITEMS),
+            (("groups", "straps"), MAX_FILED_ITEMS),
+        ):
+            count = sum(
+                len(parts)
+                for network in (networks if isinstance(networks, list | tuple) else ())
+                if isinstance(fields := getattr(network, "__dict__", network), dict)
+                for parts in map(fields.get, kinds)
+                if isinstance(parts, list | tuple)
+            )
+            if count > most:
+                raise ValueError(f"the networks hold more than the limit of {most:,} items")
         if isinstance(networks, list | tuple) and len(networks) > MAX_NETWORKS:
             raise FieldError("networks", f"may hold at most {MAX_NETWORKS:,} entries")
         return given
@@ -86,7 +100,7 @@ class Project(Model):
     def _check_items(self) -> Self:
         check_unique_names(self)
         for study in self.studies:
-            check_references(study, lambda target, network: self.names_of(target, network or ""))
+            check_references(study, self._names)
         station_patterns = {"", *self.names_of("station_pattern")}
         beam_patterns = {"", *self.names_of("beam_pattern")}
         for network in self.networks:

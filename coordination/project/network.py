@@ -1,22 +1,26 @@
 """A network as the user edits it: one satellite with its beams, stations and links."""
 
-from collections.abc import Mapping
-from datetime import date
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Self
 
-from pydantic import AfterValidator, field_validator, model_validator
+from pydantic import (
+    SerializationInfo,
+    SerializerFunctionWrapHandler,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
-from coordination.interference.emission import parse_emission
 from coordination.project.areas import ServiceArea
 from coordination.project.beams import Beam
 from coordination.project.fields import (
     FieldError,
     Item,
-    Model,
     choice,
     choices,
     flag,
-    group,
     items,
     latitude,
     longitude,
@@ -26,21 +30,25 @@ from coordination.project.fields import (
     rows,
     text,
 )
-from coordination.project.references import check_references, check_unique_names
+from coordination.project.filed_links import FiledLinks, Following, links_over
+from coordination.project.filing import Filing
+from coordination.project.groups import AffectedNetwork, Group, Strap
+from coordination.project.links import MAX_PARTS, FiledLinkNoise, Hop, Link, ProtectionDate, Tag
+from coordination.project.references import check_references, check_unique_names, listed_in
+from coordination.project.saved_links import entries_of, is_compact, links_from_entries
 
-MAX_PARTS = 100_000
-MAX_TAGS = 100
+__all__ = [
+    "MAX_PARTS",
+    "FiledLinkNoise",
+    "Hop",
+    "Link",
+    "Network",
+    "ProtectionDate",
+    "Station",
+    "Tag",
+]
+
 REGIONS = {"1": "Region 1", "2": "Region 2", "3": "Region 3"}
-
-
-def _check_date(typed: str) -> str:
-    try:
-        return typed and date.fromisoformat(typed).isoformat()
-    except ValueError:
-        raise ValueError(f"must be a date written as 2021-03-31, not “{typed}”") from None
-
-
-ProtectionDate = Annotated[str, AfterValidator(_check_date)]
 
 
 class Station(Item):
@@ -88,161 +96,6 @@ class Station(Item):
     pointing_error_deg: float = number("Pointing error", "°", 0.0, 0, 5)
 
 
-class Hop(Model):
-    """The uplink or the downlink of a link."""
-
-    station: str = reference("Station", "station")
-    beam: str = reference("Beam", "beam")
-    frequency_mhz: float = number("Centre frequency", "MHz", 14_250.0, 100, 300_000)
-    assigned_band_mhz: float | None = number(
-        "Assigned band",
-        "MHz",
-        None,
-        1e-6,
-        100_000,
-        blank="fixed at the centre",
-        help="A filed carrier may lie anywhere in a band this wide, and is taken where it "
-        "overlaps the other carrier most.",
-    )
-    power_dbw: float = number(
-        "Power", "dBW", 10.0, -100, 60, help="Of this carrier, into the transmitting antenna."
-    )
-    peak_density_excess_db: float = number(
-        "Spectral peak",
-        "dB",
-        0.0,
-        0,
-        70,
-        help="Peak power density over power / bandwidth; 0 for a flat spectrum.",
-    )
-    polarisation: Literal["any", "H", "V", "RHCP", "LHCP"] = choice(
-        "Polarisation",
-        "any",
-        {
-            "any": "Not stated",
-            "H": "Horizontal",
-            "V": "Vertical",
-            "RHCP": "Right-hand circular",
-            "LHCP": "Left-hand circular",
-        },
-    )
-    own_ci_db: float | None = number(
-        "Own C/I",
-        "dB",
-        None,
-        -20,
-        100,
-        blank="none",
-        help="From the network itself: intermodulation, cross-polar. Counts in C/(N+I).",
-    )
-    group_id: str = text("Filed group", blank="none", help="The id of its group in the filing.")
-
-
-class FiledLinkNoise(Model):
-    transmission_gain_db: float = number("γ", "dB", -10.0, -80, 40)
-    temperature_k: float = number("T", "K", 200.0, 1, 1e7)
-
-
-class Tag(Model):
-    name: str = text("Column", blank="none")
-    value: str = text("Text", blank="none")
-
-
-class Link(Item):
-    """One carrier."""
-
-    on_air: bool = flag("On the air", True, help="If not, studies leave this link out.")
-    path: Literal["bent_pipe", "uplink", "downlink"] = choice(
-        "Path",
-        "bent_pipe",
-        {"bent_pipe": "Bent pipe", "uplink": "Uplink only", "downlink": "Downlink only"},
-    )
-    emission: str = text(
-        "Emission", "36M0G7W", help="The designator gives the bandwidth and the type of carrier."
-    )
-    bandwidth_mhz: float | None = number(
-        "Bandwidth", "MHz", None, 1e-6, 10_000, blank="from emission"
-    )
-    uplink: Hop = group("Uplink", Hop, when=lambda link: link.path != "downlink")
-    downlink: Hop = group(
-        "Downlink", lambda: Hop(frequency_mhz=11_950), when=lambda link: link.path != "uplink"
-    )
-    cn_objective_db: float | None = number(
-        "C/N objective",
-        "dB",
-        None,
-        -40,
-        60,
-        blank="computed C/N",
-        help="The required C/I follows from the lower of this and the computed C/N.",
-    )
-    objective_allows_for_interference: bool = flag(
-        "Objective allows for interference",
-        False,
-        help="If so, the ITU examination adds no term X to the margin.",
-        when=lambda link: link.cn_objective_db is not None,
-    )
-    required_ci_db: float | None = number(
-        "Agreed C/I",
-        "dB",
-        None,
-        -40,
-        80,
-        blank="by the rules",
-        help="A single-entry C/I that replaces the one from the project's rules.",
-    )
-    alternative_group: str = text(
-        "Alternative group",
-        blank="always on the air",
-        help="Of a network's links with the same text here, only the worst counts in a sum.",
-    )
-    protection_date: ProtectionDate = text(
-        "Date of protection",
-        blank="the network's",
-        help="As 2021-03-31, if this carrier was filed at another time than its network.",
-    )
-    service: Literal["fixed", "broadcasting", "mobile"] = choice(
-        "Service",
-        "fixed",
-        {"fixed": "Fixed-satellite", "broadcasting": "Broadcasting", "mobile": "Mobile-satellite"},
-        help="The coordination arc and the Plans depend on it.",
-    )
-    unfavourable_finding: bool = flag(
-        "Unfavourable finding", False, help="By the Bureau. Results mark such a link."
-    )
-    filed_noise: tuple[FiledLinkNoise, ...] = rows(
-        "Filed γ and T for ΔT/T",
-        max_count=8,
-        help="Transmission gain and equivalent link noise temperature. "
-        "Each row is tried; with none, both follow from the link budget.",
-        when=lambda link: link.path == "bent_pipe",
-    )
-    tags: tuple[Tag, ...] = rows(
-        "Own columns", max_count=MAX_TAGS, help="Such as the customer or the transponder."
-    )
-
-    @field_validator("tags", mode="before")
-    @classmethod
-    def _from_mapping(cls, given: object) -> object:
-        if isinstance(given, Mapping):
-            return [{"name": name, "value": value} for name, value in given.items()]
-        return given
-
-    @field_validator("tags")
-    @classmethod
-    def _check_tags(cls, tags: tuple[Tag, ...]) -> tuple[Tag, ...]:
-        names = [tag.name for tag in tags if tag.name]
-        if twice := next((name for name in names if names.count(name) > 1), None):
-            raise ValueError(f"the column “{twice}” is given twice")
-        return tags
-
-    @field_validator("emission")
-    @classmethod
-    def _check_designator(cls, designator: str) -> str:
-        parse_emission(designator)
-        return designator.strip().upper()
-
-
 class Network(Item):
     longitude_deg: float = longitude("Longitude")
     on_air: bool = flag("On the air", True, help="If not, studies leave this network out.")
@@ -262,7 +115,70 @@ class Network(Item):
     beams: tuple[Beam, ...] = items("Beams", max_count=MAX_PARTS)
     stations: tuple[Station, ...] = items("Stations", max_count=MAX_PARTS)
     areas: tuple[ServiceArea, ...] = items("Service areas", max_count=MAX_PARTS)
+    filed_name: str = text(
+        "Filed as",
+        blank="the same",
+        help="The network's name in the ITU's database.",
+        when=lambda network: bool(network.filed_name or network.notice_id),
+    )
+    notice_id: str = text(
+        "Notice", blank="none", when=lambda network: bool(network.filed_name or network.notice_id)
+    )
+    affected_networks: tuple[AffectedNetwork, ...] = rows(
+        "The Bureau's list of affected networks",
+        max_count=MAX_PARTS,
+        when=lambda network: bool(network.affected_networks),
+    )
+    groups: tuple[Group, ...] = items("Filed groups", max_count=MAX_PARTS)
+    straps: tuple[Strap, ...] = items("Straps", max_count=MAX_PARTS)
     links: tuple[Link, ...] = items("Links", max_count=MAX_PARTS)
+    """With groups, a `FiledLinks`: it reads like a tuple, and makes each link when asked."""
+
+    def changed(self, **changes: Any) -> Self:
+        """A validated copy. The links follow a change of the groups, unless they are given too."""
+        if "links" in changes:
+            changes = {**_filing_behind(changes["links"]), **changes}
+        elif changes.keys() & {"groups", "straps"}:
+            changes["links"] = Following(self.links)
+        return super().changed(**changes)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        if update and update.keys() & {"groups", "straps", "links"}:
+            given = update.get("links", Following(self.links))
+            fields = {**self.__dict__, **_filing_behind(given), **update}
+            links = links_over(fields["groups"], fields["straps"], given)
+            update = {**_filing_behind(given), **update, "links": links}
+        return super().model_copy(update=update, deep=deep)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _pair_links_and_groups(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        if given.get("groups"):
+            return {"links": Following(()), **given}
+        return given if "groups" in given else {**_filing_behind(given.get("links")), **given}
+
+    @field_validator("links", mode="wrap")
+    @classmethod
+    def _lay_links_over_groups(
+        cls, given: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo
+    ) -> Sequence[Link]:
+        if not info.data.keys() >= {"groups", "straps"}:
+            return ()  # Their own fault is the one to report.
+        groups, straps = info.data["groups"], info.data["straps"]
+        if is_compact(given):
+            return links_from_entries(Filing(groups, straps), given, validate)
+        is_valid = isinstance(given, FiledLinks | Following)
+        return links_over(groups, straps, given if is_valid else validate(given))
+
+    @field_serializer("links", mode="wrap")
+    def _dump_links(  # type: ignore[no-untyped-def]  # A return type would change the schema.
+        self, links: Sequence[Link], dump: SerializerFunctionWrapHandler, info: SerializationInfo
+    ):
+        if isinstance(links, FiledLinks) and info.context == AS_FILED:
+            return entries_of(links)
+        return dump(tuple(links))
 
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
@@ -274,6 +190,20 @@ class Network(Item):
             "station": {station.name for station in self.stations},
             "area": {area.name for area in self.areas},
         }
-        for part in (*self.beams, *self.stations, *self.areas, *self.links):
+        links = [link for _, link in listed_in(self.links)]
+        if isinstance(self.links, FiledLinks):
+            links += self.links.first_naming_none_of(names["beam"], names["station"])
+        for part in (*self.beams, *self.stations, *self.areas, *links):
             check_references(part, lambda target, _: names.get(target))
         return self
+
+
+AS_FILED = {"links": "as filed"}
+"""The context of a dump that leaves a filing's links to its groups."""
+
+
+def _filing_behind(links: object) -> dict[str, Any]:
+    """Links that come from a filing bring their groups along."""
+    if isinstance(links, FiledLinks):
+        return {"groups": links.filing.groups, "straps": links.filing.straps}
+    return {}

@@ -1,5 +1,8 @@
 """Who must protect whom: of two filings, the one with the later date of protection."""
 
+import numpy as np
+
+from coordination.project.link_columns import link_columns
 from coordination.project.network import Network
 
 Dates = tuple[str, str]
@@ -10,9 +13,10 @@ SAME_DATE, BY_CARRIER, NOT_KNOWN = "Same date", "Depends on the carrier", "No da
 
 
 def dates_of(network: Network) -> Dates:
-    dates = {link.protection_date or network.protection_date for link in network.links}
-    dates = dates or {network.protection_date}
-    return ("", "") if "" in dates else (min(dates), max(dates))
+    if not network.links:
+        return network.protection_date, network.protection_date
+    days = link_columns(network).protection_date
+    return ("", "") if np.isnat(days).any() else (str(days.min()), str(days.max()))
 
 
 def priority(ours: Dates, theirs: Dates) -> str:

@@ -7,6 +7,7 @@ import secrets
 import shutil
 import sys
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,9 +18,11 @@ from coordination.errors import InputError
 from coordination.project.messages import first_fault
 from coordination.project.migrations import FORMAT_VERSION, migrate
 from coordination.project.model import Project
+from coordination.project.network import AS_FILED, Network
 
-MAX_FILE_BYTES = 256 * 2**20
-MAX_VALUES = 10_000_000
+MAX_FILE_BYTES = 512 * 2**20
+MAX_VALUES = 30_000_000
+_ONE_TO_A_LINE = ("groups", "straps", "affected_networks")
 _PAUSES_WHILE_IN_USE_S = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.6)
 
 
@@ -84,7 +87,7 @@ def _opened(raw: bytes) -> Opened:
 
 def _validated(contents: dict[str, Any]) -> Project:
     try:
-        return Project.model_validate(contents)
+        return Project.model_validate(contents, context={})
     except ValidationError as error:
         raise InputError(str(first_fault(error, Project, contents)).rstrip(".")) from error
 
@@ -124,8 +127,43 @@ def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def project_to_bytes(project: Project) -> bytes:
     # Defaults are written too, so that a later change of default cannot alter a saved study.
-    contents = {"format_version": FORMAT_VERSION, **project.model_dump(mode="json")}
-    return (json.dumps(contents, indent=2, ensure_ascii=False) + "\n").encode("utf-8")
+    contents = {"format_version": FORMAT_VERSION}
+    contents |= project.model_copy(update={"networks": ()}).model_dump(mode="json")
+    fields = {name: _indented(value, 1) for name, value in contents.items()}
+    fields["networks"] = _enclosed(b"[]", map(_network_bytes, project.networks), 1)
+    return _object(fields, 0) + b"\n"
+
+
+def _network_bytes(network: Network) -> bytes:
+    """What a filing has by the thousand goes one to a line."""
+    fields = {
+        name: _enclosed(b"[]", map(_on_one_line, value), 3)
+        if name in _ONE_TO_A_LINE
+        else _indented(value, 3)
+        for name, value in network.model_dump(mode="json", context=AS_FILED).items()
+    }
+    return _object(fields, 2)
+
+
+def _on_one_line(value: Any) -> bytes:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":")).encode()
+
+
+def _indented(value: Any, depth: int) -> bytes:
+    text = json.dumps(value, indent=2, ensure_ascii=False)
+    return text.replace("\n", "\n" + "  " * depth).encode()
+
+
+def _object(fields: dict[str, bytes], depth: int) -> bytes:
+    entries = (b'"%s": %s' % (name.encode(), value) for name, value in fields.items())
+    return _enclosed(b"{}", entries, depth)
+
+
+def _enclosed(brackets: bytes, entries: Iterable[bytes], depth: int) -> bytes:
+    margin = b"\n" + b"  " * depth
+    inside = (b"," + margin + b"  ").join(entries)
+    parts = [brackets[:1], margin, b"  ", inside, margin, brackets[1:]]
+    return b"".join(parts) if inside else brackets
 
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:

@@ -1,5 +1,6 @@
 """The right-hand panel: the form of the selected item, over its live preview."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -129,7 +130,7 @@ class Inspector(QWidget):
     def _offer(self, path: Path, value: Any) -> None:
         """What to do next, for a collection or a network that is still empty."""
         is_bare = isinstance(value, Network) and not value.links
-        self._addable = str(path[-1]) if isinstance(value, tuple) else "links" * is_bare
+        self._addable = str(path[-1]) if isinstance(value, Sequence) else "links" * is_bare
         about = _WHAT_IT_IS.get(self._addable, "")
         if is_bare:
             about = "Set the longitude, then add a link. It brings a beam and a station with it."

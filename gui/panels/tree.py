@@ -1,5 +1,6 @@
 """The project as a tree. Branches are filled when they are first opened."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
@@ -97,7 +98,9 @@ class ProjectTree(QTreeWidget):
             node.setText(0, text)
             node.setToolTip(0, tooltip(text))
         steps = (
-            range(len(value)) if isinstance(value, tuple) else _PARTS * isinstance(value, Network)
+            range(len(value))
+            if isinstance(value, Sequence)
+            else _PARTS * isinstance(value, Network)
         )
         policies = QTreeWidgetItem.ChildIndicatorPolicy
         node.setChildIndicatorPolicy(
@@ -124,5 +127,5 @@ def _text(project: Project, path: Path, value: Any) -> str:
         return f"{value.name}  ({longitude_text(value.longitude_deg)})"
     if isinstance(path[-1], int):
         return str(value.name)
-    count = f" ({len(value):,})" if isinstance(value, tuple) else ""
+    count = f" ({len(value):,})" if isinstance(value, Sequence) else ""
     return spec_at(project, path).label + count

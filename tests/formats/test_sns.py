@@ -297,16 +297,11 @@ def test_too_many_links_fall_back_on_the_extremes_unless_all_were_asked_for(impo
         imported(filings, emissions="all")
 
 
-def test_namesakes_stay_apart_and_an_existing_project_is_kept(imported):
-    filings = Filings()
-    for stage in "CN":
-        filings.group(filings.notice("TWICE", 10, ntf_rsn=stage), "R", [6000])
-    first = imported(filings)
-    assert names(first) == ["TWICE (1)", "TWICE (2)"]
-    assert mentions(first.guesses, "Several notices of one network")
-    again = imported(filings, first.project).project
-    assert again.networks[:2] == first.project.networks and len(again.networks) == 4
-    assert again.station_patterns == first.project.station_patterns
+def test_a_second_import_stands_beside_the_first(imported):
+    first = imported(two_neighbours([6000])).project
+    again = imported(two_neighbours([6000]), first).project
+    assert again.networks[:2] == first.networks and len(again.networks) == 4
+    assert again.station_patterns == first.station_patterns
 
 
 def test_progress_rises_and_any_step_can_be_cancelled(orbit):

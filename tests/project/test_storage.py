@@ -38,7 +38,7 @@ def test_a_file_of_each_released_format_opens_whole(version):
     file = DATA / f"format-{version}.offaxis"
     saved = json.loads(file.read_bytes())
     assert saved.pop("format_version") == version
-    assert_holds(load_project(file).model_dump(mode="json"), saved)
+    assert_holds(json.loads(project_to_bytes(load_project(file))), saved)
 
 
 @pytest.mark.parametrize("name", example_names())

@@ -1,5 +1,7 @@
 """Adds a file's beams and areas to a network, and says what was assumed for each."""
 
+from typing import Any
+
 from coordination.errors import InputError
 from coordination.formats.footprints import levels
 from coordination.formats.footprints.areas import area_vertices
@@ -9,7 +11,8 @@ from coordination.formats.reading import Proposal, Reading, build, clean_name, f
 from coordination.geometry import Orbit
 from coordination.project import Beam, Network, ServiceArea, Station
 from coordination.project.contours import contour_pattern
-from coordination.project.fields import MAX_TEXT_LENGTH
+from coordination.project.fields import MAX_TEXT_LENGTH, unmarked_where_changed
+from coordination.project.link_columns import link_columns
 from coordination.results.result import Cell, table_of_rows
 
 MAX_TEST_POINTS = 1000
@@ -38,12 +41,19 @@ _BEAM_HEADINGS = [
 
 def directions_of(network: Network, beam: str) -> set[str]:
     """R if links use the beam to receive, and E if they use it to emit."""
-    return {
-        letter
-        for link in network.links
-        for letter, hop, unused in (("R", link.uplink, "downlink"), ("E", link.downlink, "uplink"))
-        if link.path != unused and hop.beam == beam
-    }
+    links = link_columns(network)
+    place = next((at for at, each in enumerate(network.beams) if each.name == beam), -2)
+    hops = {"R": links.uplink, "E": links.downlink}
+    return {letter for letter, hop in hops.items() if (hop.present & (hop.beam == place)).any()}
+
+
+def _copies_of(network: Network, beam: str) -> set[str]:
+    """The other beams that a filing's import has made of the same filed one."""
+    filed = {(g.direction, g.filed_beam.upper()) for g in network.groups if g.beam == beam}
+    alike = (
+        g for g in network.groups if g.filed_beam and (g.direction, g.filed_beam.upper()) in filed
+    )
+    return {group.beam for group in alike} - {beam}
 
 
 def beam_to_fill(network: Network | None, name: str, diagram: Diagram) -> Beam | None:
@@ -127,10 +137,22 @@ class Additions:
             both = ", on uplinks and downlinks" * (len(directions_of(self._network, name)) > 1)
             notes.append(f"the contours replace its present shape{both} (option replace_beam)")
         notes += [f"{_REPAIRS[fault]}: {count:,}" for fault, count in pattern.repairs.items()]
-        self._beams[name] = beam = rebuild(old or Beam(name=name), f"beam “{name}”", **changes)
+        if old is not None and old.steering_area:
+            notes.append(f"it stays steerable over “{old.steering_area}”")
+        beam = self._fill(old or Beam(name=name), changes)
+        for other in sorted(_copies_of(self._network, name) & self._beams.keys()):
+            # A copy is there for its own noise temperature.
+            shape = {key: value for key, value in changes.items() if key != "noise_temperature_k"}
+            self._fill(self._beams[other], shape)
+            notes.append(f"“{other}” is the same filed beam, and takes the contours too")
         self._reading.guesses += [f"Beam “{name}”: {note}." for note in notes]
         aim_deg = beam.aim_latitude_deg, beam.aim_longitude_deg
         self._beam_rows.append((name, MEANINGS[meaning], peak_dbi, pattern.last_level_db, *aim_deg))
+
+    def _fill(self, old: Beam, changes: dict[str, Any]) -> Beam:
+        new = unmarked_where_changed(old, rebuild(old, f"beam “{old.name}”", **changes))
+        self._beams[old.name] = new
+        return new
 
     def _peak_dbi(
         self, stated_dbi: float | None, old: Beam | None, usual_dbi: float, notes: list[str]

@@ -1,5 +1,6 @@
 """A project's inputs as blocks, from the declarations of their fields. Only those in use."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -7,12 +8,15 @@ from typing import Any, NamedTuple
 
 from coordination.formats.report.blocks import Block, Entry, Grid, Heading, Text, text_grid
 from coordination.formats.report.limits import ReportLimits
+from coordination.project import Network
 from coordination.project.contours import Contours
 from coordination.project.fields import Item, Model, Spec, specs_of
+from coordination.project.filed_links import FiledLinks
 from coordination.project.parsing import field_text
 
 _ITEMS_ACROSS = 4
 _MAX_LISTED_VALUES = 60
+_GROUPS = specs_of(Network)["groups"].label
 
 
 class _Field(NamedTuple):
@@ -87,6 +91,15 @@ class _Listed(NamedTuple):
         return f"{self.owner} ▸ {self.name}" if self.owner else self.name
 
 
+class _Filed(NamedTuple):
+    """What is printed of a filing's links, beside its groups."""
+
+    links: Sequence[Item]
+    group_ranks: dict[str, int]
+    """The groups behind the links that a budget or a table names."""
+    note: str
+
+
 @dataclass(frozen=True)
 class Inputs:
     limits: ReportLimits
@@ -105,14 +118,24 @@ class Inputs:
             yield text_grid(title, ["Input", "Value"], rows)
         yield from self._long_fields(fields, prefix)
 
-    def of_items(self, label: str, by_owner: Mapping[str, Sequence[Item]]) -> Iterator[Block]:
-        """Side by side, as in a filing; then their parts, one kind after another."""
+    def of_items(
+        self,
+        label: str,
+        by_owner: Mapping[str, Sequence[Item]],
+        filings: Mapping[str, _Filed] | None = None,
+    ) -> Iterator[Block]:
+        """Side by side, as in a filing; then their parts, one kind after another.
+
+        `filings` go with a list of groups.
+        """
+        filings = filings or {}
         listed = [
             _Listed(owner, item.name, list(_fields(item)))
             for owner, items in by_owner.items()
-            for item in self._kept(items, owner)
+            for item in self._kept(items, owner, filings[owner].group_ranks if filings else {})
         ]
         yield Heading(label, 2)
+        yield from (Text(each.note, "note") for each in filings.values())
         if len(listed) < (count := sum(map(len, by_owner.values()))):
             yield Text(
                 f"Cut: {len(listed):,} of {count:,} are listed, among them all that the link "
@@ -123,32 +146,61 @@ class Inputs:
         ends = [-(-len(listed) * number // grids) for number in range(grids + 1)]
         yield from (_side_by_side(listed[start:end]) for start, end in pairwise(ends))
         parts: dict[tuple[tuple[int, ...], str], dict[str, Sequence[Item]]] = {}
+        filed: dict[str, _Filed] = {}
         for each in listed:
             yield from self._long_fields(each.fields, f"{each.label} ▸ ")
             for field in each.fields:
-                if field.spec.editor == "items" and field.value:
-                    parts.setdefault((field.key, field.label), {})[each.label] = field.value
+                value = field.value
+                if isinstance(value, FiledLinks):
+                    filed[each.label] = self._filed(value, each.label)
+                    value = filed[each.label].links
+                if field.spec.editor == "items" and value:
+                    parts.setdefault((field.key, field.label), {})[each.label] = value
         for key in sorted(parts):
-            yield from self.of_items(key[1], parts[key])
+            yield from self.of_items(key[1], parts[key], filed if key[1] == _GROUPS else None)
 
-    def _kept(self, items: Sequence[Item], owner: str) -> list[Item]:
-        if len(items) <= self.limits.items:
-            return list(items)
+    def _rank(self, name: str, owner: str) -> int:
+        """0 if a budget names the item, 1 if a table does, and otherwise 2."""
 
-        def named_in(text: str, name: str) -> bool:
+        def is_in(text: str) -> bool:
             if owner:
                 forms = [f"“{name}”", f"{owner} ▸ {name} ", f"{owner} ▸ {name}\n"]
             else:
                 forms = [f"{a}{name}{b}" for a in (" ", "\n") for b in (" ▸", "\n")]
-            return name in text and any(form in text for form in forms)
+            return any(form in text for form in forms)
 
         texts = self.budget_text, self.table_text
-        ranks = [
-            next((rank for rank, text in enumerate(texts) if named_in(text, item.name)), len(texts))
-            for item in items
-        ]
+        return next((at for at, text in enumerate(texts) if name in text and is_in(text)), 2)
+
+    def _kept(self, items: Sequence[Item], owner: str, known: Mapping[str, int]) -> list[Item]:
+        if len(items) <= self.limits.items:
+            return list(items)
+        ranks = [known[e.name] if e.name in known else self._rank(e.name, owner) for e in items]
         order = sorted(range(len(items)), key=ranks.__getitem__)
         return [items[place] for place in sorted(order[: max(self.limits.items, ranks.count(0))])]
+
+    def _filed(self, links: FiledLinks, owner: str) -> _Filed:
+        # Only a link whose emission is printed can be named, which spares most of the search.
+        printed = set(re.findall(r"[0-9A-Z-]{7,9}", f"{self.budget_text} {self.table_text}"))
+        ranks = [
+            self._rank(name, owner) if at in links.listed or name.split()[0] in printed else 2
+            for at, name in enumerate(links.names)
+        ]
+        group_ranks: dict[str, int] = {}
+        for rank in 1, 0:
+            named = [
+                at for at, each in enumerate(ranks) if each == rank and links.place_at(at) >= 0
+            ]
+            group_ranks |= dict.fromkeys(links.groups_at(named), rank)
+        shown = [links[at] for at, rank in enumerate(ranks) if rank == 0 or at in links.listed]
+        count, kept = links.filing.layout.count, int((links.order >= 0).sum())
+        deleted = f", of which {count - kept:,} are deleted" * (kept < count)
+        note = (
+            f"The filed groups of {owner} stand for {count:,} links{deleted}: each assignment "
+            "with each emission and each station. Under Links are only those that were amended "
+            "or added, and those that the link budgets name."
+        )
+        return _Filed(shown, group_ranks, note)
 
     def _long_fields(self, fields: list[_Field], prefix: str) -> Iterator[Block]:
         for field in fields:

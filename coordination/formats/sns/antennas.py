@@ -9,11 +9,13 @@ from coordination.formats.access import Row
 from coordination.formats.reading import build, rebuild
 from coordination.formats.remarks import Remarks
 from coordination.formats.sns.details import Details
-from coordination.formats.sns.listing import Group, Notice
-from coordination.formats.stock import Names, PatternStock, same_everywhere
+from coordination.formats.sns.listing import GroupHead, Notice
+from coordination.formats.sns.supplied import Supplied
+from coordination.formats.stock import PatternStock, same_everywhere
 from coordination.geometry import Orbit, Sites, look_angles
 from coordination.geometry.ellipsoid import within_180_deg
 from coordination.project import Beam, BeamPattern, Project, ServiceArea, Station, StationPattern
+from coordination.project.naming import Names
 from coordination.scene.item_models import station_antenna
 
 # For rows of ant_type that have no library name.
@@ -28,7 +30,6 @@ _BY_FILED_NAME = {
     "REC-672": "S.672",
     "REC-1528": "S.1528",
 }
-_LATER_EDITIONS = {"APEREC003V01": "S.465-5", "APEREC004V01": "S.580-6"}
 _NON_DIRECTIONAL = ("APEND_099V01", "APSND_499V01")
 _COEFFICIENTS = {
     "coefa": "coefficient_a_db",
@@ -51,20 +52,17 @@ class Patterns:
         self._filed = filed
 
     def of_station(self, pattern_id: int | None) -> tuple[StationPattern, str]:
-        """The pattern, and the guess behind it, if any."""
+        """The pattern; and if it only stands in, for what."""
         row = self._filed.get(pattern_id or 0)
         fallback = StationPattern(name="AP8", shape="AP8")
         if row is None:
-            return fallback, "No earth-station pattern is filed, so Appendix 8 is taken"
+            return fallback, _lacking(pattern_id, None)
         library_name, shape = row["apl_name"].upper(), _shape_of(row)
         if library_name in _NON_DIRECTIONAL:
             return same_everywhere(StationPattern), ""
-        if later := _LATER_EDITIONS.get(library_name):
-            guess = f"The pattern {row['pattern']} is taken in its later edition {later}"
-            return StationPattern(name=later, shape=later), guess
         used = list(_COEFFICIENTS)[: _COEFFICIENT_COUNTS.get(shape, 0)]
         values = {_COEFFICIENTS[column]: row[column] for column in used}
-        unknown = f"Offaxis lacks the pattern {row['pattern'] or pattern_id}, so takes Appendix 8"
+        unknown = _lacking(pattern_id, row)
         if shape not in STATION_PATTERNS or shape == "table" or None in values.values():
             return fallback, unknown
         name = f"{shape} {', '.join(f'{value:g}' for value in values.values())}".strip()
@@ -82,8 +80,21 @@ class Patterns:
             known = usual_name(row["apl_name"]) == shape
             pattern = BeamPattern(name=shape, shape=row["apl_name"] if known else shape)
             return pattern, ""
-        filed = f"Offaxis lacks the beam pattern {row['pattern']}" if row else "No pattern is filed"
-        return BeamPattern(name="S.672"), f"{filed}, so S.672 with −20 dB side lobes is taken"
+        return BeamPattern(name="S.672"), _lacking(pattern_id, row)
+
+
+def _lacking(pattern_id: int | None, row: Row | None) -> str:
+    if not pattern_id:
+        return "a pattern, as none is filed"
+    name = row["pattern"] if row else ""
+    return f"the filed pattern {name or f'number {pattern_id}'}, which Offaxis lacks"
+
+
+def _stand_in(supplied: Supplied, taken: str, missing: str) -> None:
+    if missing:
+        supplied.add(
+            f"{taken} stands in for {missing}", f"{taken} in place of {missing}", "pattern"
+        )
 
 
 def _shape_of(row: Row) -> str:
@@ -93,7 +104,7 @@ def _shape_of(row: Row) -> str:
 
 
 class Antennas:
-    """Makes each beam and station of one notice once, however many groups name it."""
+    """Makes each beam and station of one network once, however many groups name it."""
 
     def __init__(
         self, notice: Notice, details: Details, patterns: Patterns, remarks: Remarks
@@ -113,17 +124,20 @@ class Antennas:
         areas = [each for each in self._areas.values() if each.name in needed]
         return {"beams": tuple(beams), "stations": tuple(stations), "areas": tuple(areas)}
 
-    def beam(self, group: Group) -> Beam:
+    def beam(self, notice: Notice, group: GroupHead) -> Beam:
         """Groups of one receiving beam that differ in noise temperature each get a copy."""
-        filed = self._notice.ntc_id, group.direction, group.beam_name.upper()
+        row = self._details.beams.get((notice.ntc_id, group.direction, group.beam_name.upper()))
+        if row is None:
+            raise InputError("its beam is not in the table s_beam")
+        if row["act_code"].upper() == "S":
+            raise InputError("the notice suppresses its beam")
+        filed = tuple(value for name, value in row.items() if name != "act_code")
         key = filed, group.noise_k if group.direction == "R" else None
         if key not in self._beams:
-            if filed not in self._details.beams:
-                raise InputError("its beam is not in the table s_beam")
-            self._beams[key] = self._new_beam(self._details.beams[filed], group)
+            self._beams[key] = self._new_beam(row, group)
         return self._beams[key]
 
-    def _new_beam(self, row: Row, group: Group) -> Beam:
+    def _new_beam(self, row: Row, group: GroupHead) -> Beam:
         wanted = f"{row['beam_name']} ({group.direction})"
         label = f"{self._notice.title} {wanted}"
         if row["gain"] is None and not row["maj_axis"]:
@@ -133,46 +147,62 @@ class Antennas:
             "pointing_error_deg": row["pnt_acc"] or 0.0,
             "aim_longitude_deg": self._notice.longitude_deg,
         }
-        guesses = []
+        supplied = Supplied()
         if group.direction == "R" and group.noise_k:
             fields["noise_temperature_k"] = group.noise_k
         elif group.direction == "R":
-            guesses.append("No satellite noise temperature is filed, so 500 K is taken")
+            supplied.add(
+                "No satellite noise temperature is filed, so 500 K is taken",
+                "a noise temperature of 500 K",
+                "noise_temperature_k",
+            )
         if row["gain"] is None:
-            guesses.append("No beam gain is filed, so it follows from the beamwidths")
-        shape = self._shape(row, guesses)
-        if "aim_latitude_deg" in shape and row["f_steer"].upper() == "Y":
+            supplied.add(
+                "No beam gain is filed, so it follows from the beamwidths",
+                "a peak gain from the beamwidths",
+                "peak_gain_dbi",
+            )
+        shape = self._shape(row, supplied)
+        if row["f_steer"].upper() == "Y":
             fields["steering_area"] = self._visible_earth()
-            guesses.append("A steerable beam is taken to reach the whole visible Earth")
+            supplied.add(
+                "A steerable beam is taken to reach the whole visible Earth",
+                "steering over the whole visible Earth",
+                "steering_area",
+            )
         beam = build(Beam, "its beam", **{**fields, **shape})
         name = self._beam_names.claim(wanted)
         if name != wanted:
-            guesses.append("Groups differ in satellite noise temperature, so the beam is copied")
-        for guess in filter(None, guesses):
-            self._remarks.guess(guess, label)
-        return beam.changed(name=name)
+            supplied.add("Groups differ in satellite noise temperature, so the beam is copied")
+        return beam.changed(name=name, assumed=supplied.marks(self._remarks, label))
 
-    def _shape(self, row: Row, guesses: list[str]) -> dict[str, Any]:
+    def _shape(self, row: Row, supplied: Supplied) -> dict[str, Any]:
         aim = row["bore_lat"], row["bore_long"]
         if None in aim or not self._sees_satellite(*aim, lowest_deg=-1):
             if row["gain"] is None:
                 raise InputError("its beam has neither a gain nor a boresight")
-            guesses.append(
+            supplied.add(
                 "The database holds no contours, and no usable boresight is filed, so the peak "
-                "gain is taken over the whole visible Earth until the beam's GXT file is imported"
+                "gain is taken over the whole visible Earth until the beam's GXT file is imported",
+                "the peak gain over the whole visible Earth, for want of contours",
+                "pattern",
             )
             return {"pattern": self._patterns.beams.name_of(same_everywhere(BeamPattern))}
-        pattern, guess = self._patterns.of_beam(row["pattern_id"])
-        guesses.append(guess)
+        pattern, missing = self._patterns.of_beam(row["pattern_id"])
+        _stand_in(supplied, "S.672 with −20 dB side lobes", missing)
         major_deg, minor_deg = row["maj_axis"], row["min_axis"] or None
         turn_deg = row["orient"] or 0.0
         if not major_deg:
             major_deg, minor_deg = min(10 ** min((44.44 - row["gain"]) / 20, 2), 40), None
-            guesses.append("No beamwidth is filed, so the beam is a circle that fits its gain")
+            supplied.add(
+                "No beamwidth is filed, so the beam is a circle that fits its gain",
+                "a circular beam that fits the gain",
+                "beamwidth_deg",
+            )
         if minor_deg and minor_deg > major_deg:
             major_deg, minor_deg, turn_deg = minor_deg, major_deg, (turn_deg + 90) % 360
         if minor_deg and minor_deg != major_deg:
-            guesses.append(
+            supplied.add(
                 "The filed orientation is taken as anticlockwise from east, seen from the satellite"
             )
         return {
@@ -199,20 +229,18 @@ class Antennas:
         )
         return _VISIBLE_EARTH
 
-    def station(self, row: Row, group: Group, beam: Beam, frequency_mhz: float) -> Station:
+    def station(self, row: Row, group: GroupHead, beam: Beam, frequency_mhz: float) -> Station:
         has_site = row["lat_dec"] is not None and row["long_dec"] is not None
         has_site &= row["stn_type"].upper() != "T" or bool(row["lat_dec"] or row["long_dec"])
-        filed = tuple(value for name, value in row.items() if name not in ("grp_id", "seq_no"))
-        key = filed, group.direction, "" if has_site else beam.name
+        key = tuple(row.values()), group.direction, "" if has_site else beam.name
         if key not in self._stations:
-            guesses: list[str] = []
-            place = self._site(row) if has_site else self._anywhere(beam, guesses)
-            station = build(Station, "", **place, **_size(row, group, guesses))
-            station = self._with_pattern(station, row, frequency_mhz, guesses)
+            supplied = Supplied()
+            place = self._site(row) if has_site else self._anywhere(beam, supplied)
+            station = build(Station, "", **place, **_size(row, group, supplied))
+            station = self._with_pattern(station, row, frequency_mhz, supplied)
             name = self._station_names.claim(row["stn_name"] or "Station")
-            self._stations[key] = station.changed(name=name)
-            for guess in filter(None, guesses):
-                self._remarks.guess(guess, f"{self._notice.title} {name}")
+            assumed = supplied.marks(self._remarks, f"{self._notice.title} {name}")
+            self._stations[key] = station.changed(name=name, assumed=assumed)
         return self._stations[key]
 
     def _site(self, row: Row) -> dict[str, Any]:
@@ -224,54 +252,70 @@ class Antennas:
             "height_m": row["ant_alt"] or 0.0,
         }
 
-    def _anywhere(self, beam: Beam, guesses: list[str]) -> dict[str, Any]:
+    def _anywhere(self, beam: Beam, supplied: Supplied) -> dict[str, Any]:
         name = f"{beam.name} coverage"
         self._areas[name] = ServiceArea(
             name=name, shape="contour", beam=beam.name, contour_db=_EDGE_OF_COVERAGE_DB
         )
-        guesses.append(
+        supplied.add(
             "A station with no position may stand anywhere within 3 dB of its beam's peak that "
-            "sees the satellite 5° high; its stated site is the aim point"
+            "sees the satellite 5° high; its stated site is the aim point",
+            "a site anywhere within 3 dB of the beam's peak",
+            "area",
+            "latitude_deg",
+            "longitude_deg",
         )
         aim = beam.aim_latitude_deg, beam.aim_longitude_deg
         north_deg, east_deg = aim if self._sees_satellite(*aim) else (0, self._notice.longitude_deg)
         return {"area": name, "latitude_deg": north_deg, "longitude_deg": east_deg}
 
     def _with_pattern(
-        self, station: Station, row: Row, frequency_mhz: float, guesses: list[str]
+        self, station: Station, row: Row, frequency_mhz: float, supplied: Supplied
     ) -> Station:
-        filed, guess = self._patterns.of_station(row["pattern_id"])
-        misfit = f"The pattern {filed.name} does not hold for so small an antenna, so"
+        filed, missing = self._patterns.of_station(row["pattern_id"])
+        misfit = missing or f"{filed.name}, which does not hold for so small an antenna"
         trials = [
-            (filed, guess),
-            (StationPattern(name="AP8", shape="AP8"), f"{misfit} Appendix 8 is taken"),
-            (same_everywhere(StationPattern), f"{misfit} its gain is taken in every direction"),
+            (filed, "Appendix 8", missing),
+            (StationPattern(name="AP8", shape="AP8"), "Appendix 8", misfit),
+            (same_everywhere(StationPattern), "One gain in every direction", misfit),
         ]
-        for pattern, reason in trials:
+        for pattern, taken, reason in trials:
             try:
                 station_antenna(pattern, station, frequency_mhz)
             except InputError:
                 continue
-            guesses.append(reason)
+            _stand_in(supplied, taken, reason)
             return rebuild(station, "", pattern=self._patterns.stations.name_of(pattern))
         raise InputError("no pattern holds for an antenna of its size")
 
 
-def _size(row: Row, group: Group, guesses: list[str]) -> dict[str, Any]:
+def _size(row: Row, group: GroupHead, supplied: Supplied) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     if row["ant_diam"] and (row["gain"] is None or 0.1 <= row["ant_diam"] <= 100):
         fields["diameter_m"] = row["ant_diam"]
     if row["gain"] is not None:
         fields |= {"size_by": "gain", "peak_gain_dbi": row["gain"]}
     elif fields:
-        guesses.append("No station gain is filed, so it follows from the diameter at 70 %")
+        supplied.add(
+            "No station gain is filed, so it follows from the diameter at 70 %",
+            "a gain from the diameter at 70 %",
+            "efficiency",
+        )
     elif (row["bmwdth"] or 0) > 0:
         fields = {"size_by": "gain", "peak_gain_dbi": round(44.44 - 20 * log10(row["bmwdth"]), 2)}
-        guesses.append("No station gain or diameter is filed, so both follow from the beamwidth")
+        supplied.add(
+            "No station gain or diameter is filed, so both follow from the beamwidth",
+            "a peak gain from the beamwidth",
+            "peak_gain_dbi",
+        )
     else:
         raise InputError("it has no gain, diameter or beamwidth")
     if row["noise_t"]:
         fields["noise_temperature_k"] = row["noise_t"]
     elif group.direction == "E":
-        guesses.append("No station noise temperature is filed, so 150 K is taken")
+        supplied.add(
+            "No station noise temperature is filed, so 150 K is taken",
+            "a noise temperature of 150 K",
+            "noise_temperature_k",
+        )
     return fields

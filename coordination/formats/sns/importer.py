@@ -1,45 +1,31 @@
 """Lists a database's geostationary networks, and imports the chosen ones."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from coordination.errors import InputError
-from coordination.formats.access import Database
 from coordination.formats.previews import carriers_table
 from coordination.formats.reading import Proposal, Reading
 from coordination.formats.remarks import Remarks
+from coordination.formats.sns import choosing
 from coordination.formats.sns.details import read_details
 from coordination.formats.sns.listing import Listing, Notice, read_listing
-from coordination.formats.sns.networks import TooManyLinks, with_networks
+from coordination.formats.sns.networks import Import
 from coordination.formats.sns.options import SnsOptions, options_offering
-from coordination.interference.arc import merged
+from coordination.formats.sns.parts import Tables
+from coordination.formats.sns.tables import groups_table, networks_table
 from coordination.progress import part_of
 from coordination.project import Project
-from coordination.project.protection import dates_of, priority
-from coordination.results.result import Table, table_of_rows
 from coordination.results.wording import counted
 
 _EMISSIONS_READ_UNASKED = 20_000
-_BANDS_SHOWN = 4
-_GUARD_BAND_MHZ = 100
-_FEWER_LINKS: list[dict[str, Any]] = [
-    {},
-    {"emissions": "extremes"},
-    {"emissions": "extremes", "use_straps": False},
-    {"emissions": "extremes", "use_straps": False, "stations": "smallest"},
-]
-_FEWER_LINKS_IN_WORDS = {
-    "emissions": "only the extreme emissions of each group are taken",
-    "use_straps": "no straps are joined",
-    "stations": "only the smallest station of each group is taken",
-}
+_CARRIERS_SHOWN = 150_000
 
 
 def read(reading: Reading) -> Proposal:
     source, progress = reading.source, reading.progress
-    database = source.kept("database", lambda: Database(source, part_of(progress, 0, 0.05)))
+    database = source.kept("database", lambda: Tables(source, part_of(progress, 0, 0.05)))
     listing = source.kept("listing", lambda: read_listing(database, part_of(progress, 0.05, 0.15)))
     if not listing.notices:
         named = ", ".join(f"{name} ({why.lower()})" for why, name in listing.others[:5])
@@ -50,52 +36,49 @@ def read(reading: Reading) -> Proposal:
     chosen = [by_title[title] for title in dict.fromkeys(options.networks)] or passing
     offered = (each.title for each in (*passing, *chosen))
     reading.options = options = options_offering(offered)(**options.__dict__)
-    reading.tables.append(_networks_table(passing, options, reading.project))
+    reading.tables.append(networks_table(passing, options, reading.project))
     share = f"{len(passing):,} of {counted(len(listing.notices), 'geostationary network')}"
     if options.list_only:
         problem = "tick the networks to import, or untick “List only”"
         return reading.propose(reading.project, f"The filters let {share} pass.", problem)
     if not chosen:
         raise InputError(f"the filters let {share} pass")
-    details = read_details(database, chosen, part_of(progress, 0.15, 0.4))
-    trials = [each for each in _FEWER_LINKS if not each.keys() & reading.given.keys()]
-    for fewer in trials:
-        remarks, tried = Remarks(), options.changed(**fewer)
-        try:
-            project = with_networks(
-                reading.project, chosen, details, tried, remarks, part_of(progress, 0.4, 0.95)
-            )
-            break
-        except TooManyLinks:
-            if fewer is trials[-1]:
-                raise
-    reading.options = tried
-    if fewer:
-        taken = ", and ".join(_FEWER_LINKS_IN_WORDS[name] for name in fewer)
-        reading.guesses.append(f"All combinations would be too many links, so {taken}.")
-    added = project.networks[len(reading.project.networks) :]
-    reading.tables.append(
-        carriers_table([(each.name, each.links) for each in added], part_of(progress, 0.95, 1))
-    )
+    remarks = Remarks()
+    choices = (choosing.ticked if options.networks else choosing.defaults)(chosen, remarks)
+    notices = [notice for choice in choices for notice in choice.notices]
+    details = read_details(database, notices, part_of(progress, 0.15, 0.6))
+    work = Import(reading.project, details, options, list(reading.given), remarks)
+    project, added = work.with_networks(choices, part_of(progress, 0.6, 0.95)), work.added
+    link_count = sum(len(each.links) for each in added)
+    reading.tables.append(groups_table(added))
+    if link_count <= _CARRIERS_SHOWN:
+        listed = [(each.name, each.links) for each in added]
+        reading.tables.append(carriers_table(listed, part_of(progress, 0.95, 1)))
     project = _with_convention(reading, project)
     _remark_on_choice(listing, chosen, options, remarks)
     remarks.hand_to(reading)
-    links = counted(sum(len(each.links) for each in added), "link")
+    links = counted(link_count, "link")
     return reading.propose(project, f"Adds {counted(len(added), 'network')} with {links}.")
 
 
-def _settled(reading: Reading, listing: Listing, database: Database) -> SnsOptions:
+def _settled(reading: Reading, listing: Listing, database: Tables) -> SnsOptions:
     guessed: dict[str, Any] = {}
     if reading.project.networks:
         guessed["arc_centre_deg"] = reading.project.networks[0].longitude_deg
     is_large = database.row_count("emiss") > _EMISSIONS_READ_UNASKED
     guessed["list_only"] = reading.previewing and is_large and not reading.given.get("networks")
-    titles = {str(notice.ntc_id): notice.title for notice in listing.notices}
+    titles = {
+        each[0].name.casefold(): each[0].title for each in choosing.by_network(listing.notices)
+    }
+    for notice in listing.notices:
+        for word in str(notice.ntc_id), f"{notice.name} ({notice.ntc_id})":
+            titles[word.casefold()] = notice.title
     given = dict(reading.given)
     if wanted := given.get("networks"):
         words = wanted.split(";") if isinstance(wanted, str) else map(str, wanted)
-        given["networks"] = ";".join(titles.get(word.strip(), word) for word in words)
-    options = replace(reading, given=given).settle(options_offering(titles.values()), **guessed)
+        given["networks"] = ";".join(titles.get(word.strip().casefold(), word) for word in words)
+    offered = options_offering(notice.title for notice in listing.notices)
+    options = replace(reading, given=given).settle(offered, **guessed)
     if options.arc_deg is not None and "arc_centre_deg" not in {**given, **guessed}:
         reading.guesses.append("The arc is centred on 0°; the option arc_centre_deg moves it.")
     return options
@@ -132,50 +115,3 @@ def _remark_on_choice(
         if notice not in taken:
             why = "Not ticked" if options.takes(notice) else "Outside the arc, band or dates"
             remarks.skip(why, notice.title)
-    for name, count in Counter(notice.name for notice in chosen).items():
-        if count > 1:
-            remarks.guess(
-                "Several notices of one network each become a network, and so interfere with each "
-                "other and add up; tick just one to avoid that",
-                name,
-            )
-
-
-def _networks_table(notices: Sequence[Notice], options: SnsOptions, project: Project) -> Table:
-    ours = dates_of(project.networks[0]) if project.networks else ("", "")
-    rows = []
-    for notice in notices:
-        groups = list(filter(options.takes_group, notice.groups))
-        dates = [group.date for group in groups] or [notice.received]
-        span = ("", "") if "" in dates else (min(dates), max(dates))
-        rows.append(
-            [
-                notice.title,
-                notice.longitude_deg,
-                " to ".join(dict.fromkeys(span)) or None,
-                *([priority(ours, span)] if ours[0] else []),
-                _bands_text([group.band for group in groups if group.band]),
-                len(groups),
-                notice.administration,
-                notice.stage,
-                str(notice.ntc_id),
-            ]
-        )
-    headings = [
-        ("Network", "", ""),
-        ("Longitude", "°E", "g"),
-        ("Date of protection", "", ""),
-        *([("Protection", "", "")] if ours[0] else []),
-        ("Bands", "MHz", ""),
-        ("Groups", "", ",d"),
-        ("Administration", "", ""),
-        ("Stage", "", ""),
-        ("Notice", "", ""),
-    ]
-    return table_of_rows("Networks", headings, rows)
-
-
-def _bands_text(bands: list[tuple[float, float]]) -> str:
-    joined = merged((low, high + _GUARD_BAND_MHZ) for low, high in bands)
-    texts = [f"{low:g}–{high - _GUARD_BAND_MHZ:g}" for low, high in joined]
-    return ", ".join(texts[:_BANDS_SHOWN]) + ", …" * (len(texts) > _BANDS_SHOWN)

@@ -4,8 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from coordination.errors import InputError
-from coordination.formats.access import Database, Row
+from coordination.formats.access import Row
 from coordination.formats.reading import clean_name
+from coordination.formats.sns.parts import Tables
 from coordination.geometry.ellipsoid import within_180_deg
 from coordination.interference.arc import Band
 from coordination.progress import Progress, part_of
@@ -16,7 +17,6 @@ STAGES = {
     "N": "Notification",
     "B": "Appendix 30/30A",
     "P": "Appendix 30B",
-    "U": "Due diligence",
 }
 _OTHER_KINDS = {
     "N": "Not geostationary",
@@ -24,12 +24,15 @@ _OTHER_KINDS = {
     "T": "An earth station",
     "R": "A radio astronomy station",
 }
+_RETURNED = "3"
+_NO_DATE_UP_TO = "1900-01-01"
+"""The Bureau's placeholder. The zero of an Access date lies two days before it."""
 _MHZ_PER_UNIT = {"K": 1e-3, "M": 1.0, "G": 1e3}
 
 
 @dataclass(frozen=True, slots=True)
-class Group:
-    """Assignments, emissions and earth stations that a filing states together."""
+class GroupHead:
+    """What the assignments, emissions and earth stations of a group share."""
 
     grp_id: int
     direction: str
@@ -42,6 +45,8 @@ class Group:
     polarisation_angle_deg: float | None
     date: str
     date_is_of_receipt: bool
+    received: str
+    is_unfavourable: bool
 
 
 @dataclass(eq=False)
@@ -49,13 +54,22 @@ class Notice:
     ntc_id: int
     name: str
     administration: str
-    stage: str
+    reason: str
+    """A key of `STAGES`, if it is a known one."""
     longitude_deg: float
     orbit: Row
     received: str
+    target: int | None
+    """The notice that this one modifies."""
+    network: str = ""
+    """The name that all notices of its network share."""
     title: str = ""
     """The name, with the number of the notice if another has the same name."""
-    groups: list[Group] = field(default_factory=list)
+    groups: list[GroupHead] = field(default_factory=list)
+
+    @property
+    def stage(self) -> str:
+        return STAGES.get(self.reason, "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +85,7 @@ def frequency_mhz(value: float | None, unit_letter: str) -> float | None:
 
 
 def assignments_mhz(
-    database: Database, grp_ids: set[int], progress: Progress
+    database: Tables, grp_ids: set[int], progress: Progress
 ) -> dict[int, list[float | None]]:
     found: dict[int, list[float | None]] = {}
     for row in database.rows(
@@ -86,7 +100,7 @@ def assignments_mhz(
     return found
 
 
-def read_listing(database: Database, progress: Progress) -> Listing:
+def read_listing(database: Tables, progress: Progress) -> Listing:
     if "geo" not in database or "grp" not in database:
         if "diagram" in database:
             raise InputError(
@@ -106,8 +120,8 @@ def read_listing(database: Database, progress: Progress) -> Listing:
     for table_name in ("com_el", "notice"):
         for row in database.rows(
             table_name,
-            numbers=("ntc_id", "long_nom"),
-            texts=("sat_name", "stn_name", "adm", "ntf_rsn", "ntc_type", "act_code"),
+            numbers=("ntc_id", "long_nom", "tgt_ntc_id"),
+            texts=("sat_name", "stn_name", "adm", "ntf_rsn", "ntc_type", "act_code", "wic_part"),
             dates=("d_rcv",),
         ):
             stated = {name: value for name, value in row.items() if value not in (None, "")}
@@ -122,6 +136,7 @@ def read_listing(database: Database, progress: Progress) -> Listing:
             others.append(found)
     namesakes = Counter(each.name for each in notices.values())
     for each in notices.values():
+        each.network = notices.get(each.target or each.ntc_id, each).name
         each.title = each.name if namesakes[each.name] == 1 else f"{each.name} ({each.ntc_id})"
     _add_groups(database, notices, others, progress)
     return Listing(sorted(notices.values(), key=lambda each: each.ntc_id), others)
@@ -136,29 +151,36 @@ def _notice(ntc_id: int | None, head: Row, orbit: Row) -> Notice | tuple[str, st
         return _OTHER_KINDS.get(kind, "Not a satellite network"), name
     if head.get("act_code", "").upper() == "S":
         return "The notice suppresses its network", name
+    if (reason := head.get("ntf_rsn", "").upper()) == "U":
+        return "Due diligence, which is no network", name
+    if head.get("wic_part") == _RETURNED:
+        return "The Bureau has returned the notice", name
     if ntc_id is None or longitude_deg is None or abs(longitude_deg) > 360:
         return "No usable longitude is filed", name
     longitude_deg = within_180_deg(longitude_deg, 6)
-    stage = STAGES.get(head.get("ntf_rsn", "").upper(), "")
-    return Notice(
-        ntc_id, name, head.get("adm", ""), stage, longitude_deg, orbit, head.get("d_rcv", "")
-    )
+    received, target = _date(head.get("d_rcv", "")), head.get("tgt_ntc_id") or None
+    return Notice(ntc_id, name, head.get("adm", ""), reason, longitude_deg, orbit, received, target)
+
+
+def _date(filed: str) -> str:
+    return filed if filed > _NO_DATE_UP_TO else ""
 
 
 def _add_groups(
-    database: Database,
+    database: Tables,
     notices: dict[int, Notice],
     others: list[tuple[str, str]],
     progress: Progress,
 ) -> None:
-    rows = database.rows(
+    found = database.rows(
         "grp",
         numbers=("grp_id", "ntc_id", "noise_t", "bdwdth", "freq_min", "freq_max", "polar_ang"),
-        texts=("emi_rcp", "beam_name", "polar_type", "act_code"),
+        texts=("emi_rcp", "beam_name", "polar_type", "act_code", "fdg_reg"),
         dates=("d_prot_eff", "d_rcv"),
         where=("ntc_id", notices),
         progress=part_of(progress, 0, 0.8),
     )
+    rows = list(found)
     # freq_min and freq_max are derived, and a filing that is still being typed lacks them.
     unbounded = {row["grp_id"] for row in rows if not (row["freq_min"] and row["freq_max"])}
     centres = assignments_mhz(database, unbounded, part_of(progress, 0.8, 1)) if unbounded else {}
@@ -178,9 +200,11 @@ def _add_groups(
         if known := [each for each in centres.get(row["grp_id"], ()) if each]:
             half_mhz = (assigned_mhz or 0) / 2
             band = min(known) - half_mhz, max(known) + half_mhz
-        date = row["d_prot_eff"] or row["d_rcv"] or notice.received
+        own = _date(row["d_rcv"])
+        # A placeholder marks an old group, of which the date of a later notice would say nothing.
+        date = _date(row["d_prot_eff"] or own or notice.received)
         notice.groups.append(
-            Group(
+            GroupHead(
                 row["grp_id"],
                 direction,
                 row["beam_name"],
@@ -191,5 +215,7 @@ def _add_groups(
                 row["polar_ang"],
                 date,
                 bool(date) and not row["d_prot_eff"],
+                own or date or notice.received,
+                row["fdg_reg"].upper().startswith("N"),
             )
         )

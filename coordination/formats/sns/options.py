@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import create_model, model_validator
 
 from coordination.formats.arc_filter import ArcFilter
-from coordination.formats.sns.listing import Group, Notice
+from coordination.formats.sns.listing import GroupHead, Notice
 from coordination.project.fields import (
     FieldError,
     choice,
@@ -60,6 +60,12 @@ class SnsOptions(ArcFilter):
         help="A filing's emissions and stations are alternatives, so a sum counts only the worst "
         "in each polarisation. Per assignment, it adds every assignment that touches the victim's.",
     )
+    unfavourable: Literal["mark", "leave_out"] = choice(
+        "Unfavourable groups",
+        "mark",
+        {"mark": "Mark them", "leave_out": "Leave them out"},
+        help="Those that the Bureau has found not to conform to the Radio Regulations.",
+    )
     networks: tuple[str, ...] = ()
 
     @model_validator(mode="after")
@@ -81,7 +87,7 @@ class SnsOptions(ArcFilter):
     def in_dates(self, date: str) -> bool:
         return not date or self.protected_from <= date <= (self.protected_until or date)
 
-    def takes_group(self, group: Group) -> bool:
+    def takes_group(self, group: GroupHead) -> bool:
         return self.in_dates(group.date) and (group.band is None or self.in_band(*group.band))
 
     def takes(self, notice: Notice) -> bool:
@@ -94,7 +100,7 @@ class SnsOptions(ArcFilter):
 
 def options_offering(titles: Iterable[str]) -> type[SnsOptions]:
     """The options, with these networks to choose from."""
-    help = "With none ticked, all that pass the filters."
+    help = "With none ticked, the fullest notice of each network that passes the filters."
     field: Any = (
         tuple[str, ...],
         choices("Only these networks", (), {each: each for each in titles}, help=help),
