@@ -22,18 +22,23 @@ def _numbered(name: str) -> tuple[str, int, int] | None:
     return "".join(match.group(1, 3, 4, 5)), int(match[2]), int(match[4])
 
 
-def joined(sources: Sequence[Source]) -> list[Source]:
-    """Of the parts of each database only the first, which is told of the others."""
+def is_part(source: Source) -> bool:
+    return _numbered(source.name) is not None
+
+
+def handed_to_the_first(sources: Sequence[Source]) -> list[Source]:
+    """Tells the first part of each database of the others, and gives those others."""
     firsts: dict[str, Source] = {}
-    kept = []
+    later = []
     for source in sources:
-        part = _numbered(source.name)
-        first = firsts.setdefault(part[0], source) if part else source
-        if first is source:
-            kept.append(source)
-        else:
-            first.kept("other parts", list[Source]).append(source)
-    return kept
+        if (part := _numbered(source.name)) and firsts.setdefault(part[0], source) is not source:
+            _others(firsts[part[0]]).extend([source, *_others(source)])
+            later.append(source)
+    return later
+
+
+def _others(source: Source) -> list[Source]:
+    return source.kept("other parts", list[Source])
 
 
 def parts_of(source: Source) -> list[Source]:
@@ -43,7 +48,7 @@ def parts_of(source: Source) -> list[Source]:
         return [source]
     shared, _, count = part
     found: dict[int, Source] = {}
-    for each in source, *source.kept("other parts", list[Source]), *_beside(source, shared):
+    for each in source, *_others(source), *_beside(source, shared):
         if numbered := _numbered(each.name):
             found.setdefault(numbered[1], each)
     if missing := [str(number) for number in range(1, count + 1) if number not in found]:
