@@ -176,7 +176,7 @@ def test_the_masks_are_tight_and_their_sums_have_the_paper_s_impulses(start, ent
     assert 99.5 <= found.figure("Allowance used") <= 100
     assert found.figure("Share of the ceiling") == near(share, 0.5)
     alphas = found.table("Coefficients").column("Coefficient")
-    lowest = found.view("Density of the degradation").curves[-1]
+    lowest = found.view("Density of the degradation").curves[1]
     assert lowest.x[0] == pytest.approx(10 * np.log10(1 + entries * 10**-2.5))
     assert lowest.y[0] == pytest.approx(alphas[0] ** entries)
 

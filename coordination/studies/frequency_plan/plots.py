@@ -122,7 +122,7 @@ def _plot(title: str, spectrum: Spectrum, rows: Indices, lanes: list[_Lane], our
 
 def _are_apart(bands: Sequence[arc.Band]) -> bool:
     """Whether each can be drawn. Many boxes, or boxes piled up, would be one dark smear."""
-    piled = arc.width_mhz(bands) > 1.5 * arc.width_mhz(arc.merged(bands))
+    piled = arc.width_mhz(bands) > 1.05 * arc.width_mhz(arc.merged(bands))
     return len(bands) <= _MOST_BOXES_IN_A_LANE and not piled
 
 

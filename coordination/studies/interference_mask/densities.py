@@ -26,10 +26,11 @@ def _degradation_db(levels: Floats) -> Floats:
 
 def density_plots(solution: Solution) -> list[Plot]:
     law, check = solution.law, solution.check
-    names = {n: f"Sum of {n}" if n > 1 else "One interferer" for n in (1, check.entries)}
+    names = {n: f"Sum of {n}" if n > 1 else "One interferer" for n in (check.entries, 1)}
     scales = _factor, _degradation_db
     curves: list[list[Curve]] = [[], []]
-    for colour, (entries, name) in enumerate(names.items()):
+    for entries, name in names.items():
+        colour = int(entries > 1)
         if isinstance(law, SeriesLaw):
             found = sum_density(law, entries)
             for drawn, scale in zip(curves, scales, strict=True):
@@ -82,4 +83,4 @@ def _plot(title: str, x: Axis, label: str, curves: list[Curve], figures: str) ->
             kept[: np.flatnonzero(kept).max(initial=-1) + 2] = True
         shown.append(replace(curve, x=places[kept], y=np.maximum(values[kept], foot)))
     y = Axis(label, log=True, limits=(float(foot), 3 * float(heights.max())))
-    return Plot(title, x, y, shown, tip=f"Figures {figures} of the source paper.")
+    return Plot(title, x, y, shown, tip=f"Figures {figures} of the source paper.", is_detail=True)

@@ -45,7 +45,8 @@ class Notes:
 
 def victim_of(project: Project, settings: InterferenceMaskSettings, notes: Notes) -> Victim:
     if settings.link_from == "project":
-        notes.link = Scene(project).victim(settings.network, settings.link, roaming=False).label
+        link = Scene(project).victim(settings.network, settings.link, roaming=False)
+        notes.link = f"the link {link.label}"
     share = settings.interference_time_percent / 100 if settings.limit_interference_time else 1
     victim = Victim(
         objectives=_objectives(project, settings, notes),
