@@ -12,6 +12,8 @@ from scipy import special
 
 from coordination.project import load_example
 from coordination.studies import run_study
+from tests.interference import monte_carlo
+from tests.reference.tables import read_json
 from tests.studies.capacity_checks import curve
 
 loaded = cache(load_example)
@@ -181,12 +183,43 @@ def test_the_masks_are_tight_and_their_sums_have_the_paper_s_impulses(start, ent
     assert lowest.y[0] == pytest.approx(alphas[0] ** entries)
 
 
+def ci_at_a_tenth_and_a_hundredth_db(start):
+    table = result("aggregate-paper", start).table("Aggregate")
+    by_share = dict(
+        zip(table.column("Deployments worse").round(9), table.column("C/I"), strict=True)
+    )
+    return [by_share[10], by_share[1]]
+
+
+def test_the_aggregate_paper_s_convolution_is_half_a_decibel_too_good():
+    """The paper prints no number. These are of the plain Monte Carlo in aggregate.json."""
+    assert ci_at_a_tenth_and_a_hundredth_db("Section 3.3:") == near([24.18, 20.64], 0.15)
+    assert ci_at_a_tenth_and_a_hundredth_db("Section 3.3 with one") == near([23.66, 20.17], 0.15)
+    assert len(result("aggregate-paper", "Section 3.3:").view("By link").curves) > 6
+
+
+@pytest.mark.parametrize(
+    ("start", "random_sites", "random_lobes"),
+    [("Section 3.3.1", True, False), ("Section 3.3.2", False, True), ("Equation", False, False)],
+)
+def test_the_aggregate_paper_s_special_cases_against_plain_draws(start, random_sites, random_lobes):
+    (case,) = (c for c in read_json("aggregate.json")["cases"] if c["victim_position"] != "shared")
+    case = case | {"random_positions": random_sites}
+    case |= {} if random_lobes else {"side_lobes": {"kind": "envelope"}}
+    drawn = monte_carlo.i_over_c_by_network(case, 50_000).sum(axis=0)
+    assert ci_at_a_tenth_and_a_hundredth_db(start) == near(
+        monte_carlo.ci_db(drawn, [0.1, 0.01]), 0.15
+    )
+
+
 JARGON = re.compile(
     r"thesis|\bPV\b|(Keffer|Santos|Leonardo)('s)? \d|\b[Mm]ethods? [A-W]\b|inradii|\b[Ln] = "
 )
 
 
-@pytest.mark.parametrize("example", ["keffer-1997", "leonardo-1992", "santos-1999", "mask-paper"])
+@pytest.mark.parametrize(
+    "example", ["keffer-1997", "leonardo-1992", "santos-1999", "mask-paper", "aggregate-paper"]
+)
 def test_nothing_on_screen_needs_the_source(example):
     for study in loaded(example).studies:
         found = run(example, study.name)
