@@ -26,13 +26,13 @@ _EFFORTS = (0.25, 0.6, 0.15)  # Axis, edge and line.
 
 def _edges(low: float, centre: float, high: float, scale: float) -> Floats:
     """Spaced as sinh: evenly within `scale` of the centre, and in proportion beyond."""
-    reach = np.arcsinh([(low - centre) / scale, (high - centre) / scale])
-    edges = centre + scale * np.sinh(np.linspace(*reach, _CELLS + 1))
+    first, last = np.arcsinh([(low - centre) / scale, (high - centre) / scale])
+    edges = centre + scale * np.sinh(np.linspace(first, last, _CELLS + 1))
     edges[[0, -1]] = low, high
     return edges
 
 
-def _at_corners(values: Floats) -> Floats:
+def _at_corners(values: np.ndarray) -> np.ndarray:
     """From the grid's points to shape (4, cells)."""
     grid = values.reshape(_CELLS + 1, _CELLS + 1)
     return np.array([grid[:-1, :-1], grid[:-1, 1:], grid[1:, :-1], grid[1:, 1:]]).reshape(4, -1)
@@ -136,4 +136,5 @@ class Chart:
         near, longitude = near[inside], longitude[inside]
         row = np.searchsorted(sines[1:-1], found.phase_sine[near])
         column = np.searchsorted(self._longitudes[1:-1], longitude)
-        return np.bincount(found.state[near], self._density[row * _CELLS + column], states)
+        in_cells = self._density[row * _CELLS + column]
+        return np.bincount(found.state[near], in_cells, states).astype(float)

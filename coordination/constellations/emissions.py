@@ -1,6 +1,7 @@
 """The power flux density that a satellite puts on the station, in dB(W/m²) in some bandwidth."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
@@ -18,7 +19,7 @@ _SPREAD_OVER_KM2_DB = 10 * math.log10(4 * math.pi * 1e6)
 _STRIDE = 1000.0  # Wider than any range of angles, so that one rising key holds every row.
 
 
-class Emission(Protocol):
+class Emission(Hashable, Protocol):
     def pfd_db(self, seen: Sightings) -> np.ndarray: ...
 
 

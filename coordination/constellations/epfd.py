@@ -61,8 +61,12 @@ def flux_db(sky: Sky, emission: Emission) -> tuple[Singles, ...]:
 class Reception:
     """A sky through one dish, ready for any rules of service."""
 
-    def __init__(self, sky: Sky, dish: Dish, flux: Sequence[Singles]) -> None:
-        self.sky, self._dish = sky, dish
+    def __init__(
+        self, sky: Sky, dish: Dish, emission: Emission, flux: Sequence[Singles] = ()
+    ) -> None:
+        """`flux` is `flux_db` of this sky and emission, if it is at hand."""
+        self.sky, self.dish, self.emission = sky, dish, emission
+        flux = flux or flux_db(sky, emission)
         self._gains_dbi = [dish.gain_dbi(block.seen).astype(np.float32) for block in sky.blocks]
         self._powers = [
             np.exp((pfd_db + (gain_dbi - dish.peak_dbi)) * NEPERS_PER_DB)
@@ -71,9 +75,9 @@ class Reception:
 
     def contributions(self, service: Service) -> Iterator[tuple[Block, Singles]]:
         """By block: what each satellite adds to the epfd in W/m², and a zero to pad with."""
-        if service.lowest_deg(self.sky.view, self._dish) < self.sky.lowest_deg:
+        if service.lowest_deg(self.sky.view, self.dish) < self.sky.lowest_deg:
             raise ValueError("The sky leaves out satellites that these rules count")
-        above_dbi = np.float32(service.counted_above_dbi(self._dish))
+        above_dbi = np.float32(service.counted_above_dbi(self.dish))
         others = np.float32(math.exp(service.others_db * NEPERS_PER_DB))
         for block, gain_dbi, power in zip(
             self.sky.blocks, self._gains_dbi, self._powers, strict=True
@@ -103,7 +107,7 @@ def _best(block: Block, merit: Singles, eligible: Flags, count: int) -> Indices:
         columns = np.argpartition(ranked, -count, axis=1)[:, -count:]
         chosen = np.take_along_axis(block.rows, columns, axis=1)
         return chosen[np.take_along_axis(ranked, columns, axis=1) > -1].astype(np.intp)
-    starts, picked = np.arange(len(ranked)) * ranked.shape[1], []
+    starts, picked = np.arange(len(ranked)) * ranked.shape[1], [np.zeros(0, np.intp)]
     for _ in range(count):
         places = starts + ranked.argmax(axis=1)
         picked.append(block.rows.take(places[ranked.take(places) > -1]))

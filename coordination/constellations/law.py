@@ -86,8 +86,8 @@ def _staircase(levels_db: Floats, exceeded: Floats) -> Staircase:
 
 def law_of(levels_db: Floats, time_share: Floats, batch: Indices) -> Law:
     cell, tops_db = _cells(levels_db, _CELL_DB)
-    by_batch = np.bincount(batch * len(tops_db) + cell, time_share, BATCHES * len(tops_db))
-    by_batch = _above(by_batch.reshape(BATCHES, -1))
+    in_cells = np.bincount(batch * len(tops_db) + cell, time_share, BATCHES * len(tops_db))
+    by_batch = _above(in_cells.reshape(BATCHES, -1).astype(float))
     exceeded = by_batch.sum(axis=0)
     # Each batch is a law of its own, so the error vanishes where a level is always exceeded.
     batch_share = np.bincount(batch, time_share, BATCHES)[:, None]

@@ -98,10 +98,10 @@ class RainyLink:
         """The mean in bit/s/Hz with rain alone. It is 0 while the link is unavailable."""
         return float(self._efficiencies[1][0])
 
-    def cost(self, i_over_n: Staircase) -> Cost:
-        time_share = time_on_levels(i_over_n)
-        broken = self.rain.exceedance(self._fatal_fade_db(i_over_n.levels))
-        lost = self.rain_efficiency - np.interp(i_over_n.levels, *self._efficiencies, right=0)
+    def cost(self, i_over_n: Staircase, raised_db: float = 0.0) -> Cost:
+        time_share, levels = time_on_levels(i_over_n), i_over_n.levels * from_db(raised_db)
+        broken = self.rain.exceedance(self._fatal_fade_db(levels))
+        lost = self.rain_efficiency - np.interp(levels, *self._efficiencies, right=0)
         return Cost(
             max(float(time_share @ (broken - self.rain_unavailability)), 0.0),
             max(float(time_share @ lost), 0.0) / max(self.rain_efficiency, 1e-300),

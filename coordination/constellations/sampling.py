@@ -43,6 +43,7 @@ class Sky:
     """What one station sees of one constellation. It holds no power, gain or rule of service."""
 
     view: Viewpoint
+    shells: Sequence[Shell]
     lowest_deg: float
     """Satellites below this elevation are left out."""
     states: Floats
@@ -101,7 +102,7 @@ def sampled_sky(
     if abs(time_share.sum() - 1) > max(0.02, 2.5 / math.sqrt(half)):
         raise RuntimeError(f"The sampled shares of time sum to {time_share.sum():.4f}")
     batch = np.arange(count) % half * BATCHES // half
-    return Sky(view, lowest_deg, states, blocks, time_share / time_share.sum(), batch)
+    return Sky(view, shells, lowest_deg, states, blocks, time_share / time_share.sum(), batch)
 
 
 def stepped_sky(
@@ -122,7 +123,7 @@ def stepped_sky(
     crowd = _seen_at_once(view, rigid, lowest_deg)
     blocks, _ = _survey(view, rigid, states, lowest_deg, crowd, {}, progress)
     batch = np.arange(count) * BATCHES // count
-    return Sky(view, lowest_deg, states, blocks, np.full(count, 1 / count), batch)
+    return Sky(view, shells, lowest_deg, states, blocks, np.full(count, 1 / count), batch)
 
 
 def repeating_sky(
@@ -178,7 +179,7 @@ def repeating_sky(
     blocks, _ = _survey(view, rigid, states, lowest_deg, crowd, {}, part_of(progress, 0.5, 1))
     time_share = size.prod(axis=0) if keeping_deg else size[0]
     batch = np.argsort(np.argsort(centre[0], kind="stable")) % BATCHES
-    return Sky(view, lowest_deg, states, blocks, time_share / time_share.sum(), batch)
+    return Sky(view, shells, lowest_deg, states, blocks, time_share / time_share.sum(), batch)
 
 
 def _seen_at_once(view: Viewpoint, shells: Sequence[RigidShell], lowest_deg: float) -> float:

@@ -76,6 +76,10 @@ class Shell:
         return EARTH_RADIUS_KM + self.altitude_km
 
     @property
+    def turning_latitude_deg(self) -> float:
+        return min(self.inclination_deg, 180 - self.inclination_deg)
+
+    @property
     def rates_rad_per_s(self) -> tuple[float, float]:
         """Of the node over the turning Earth, and of the phase."""
         inclination = math.radians(self.inclination_deg)

@@ -63,7 +63,7 @@ class Viewpoint:
 
     @property
     def elevation_deg(self) -> float:
-        return math.degrees(math.asin(min(self.axis @ self.zenith, 1)))
+        return math.degrees(math.asin(min(float(self.axis @ self.zenith), 1)))
 
     @property
     def arc_half_width(self) -> float:
@@ -137,7 +137,8 @@ class Overhead(NamedTuple):
 
     def only(self, kept: Flags) -> "Overhead":
         rows = np.flatnonzero(kept)
-        return Overhead(*(values.take(rows, axis=-1) for values in self))
+        outward = self.outward.take(rows, axis=1)
+        return Overhead(self.state[rows], self.satellite[rows], outward, self.phase_sine[rows])
 
 
 def overhead(view: Viewpoint, shell: RigidShell, states: Floats, least_cosine: float) -> Overhead:
@@ -187,9 +188,9 @@ class Sightings:
     def of(cls, view: Viewpoint, shell: RigidShell, found: Overhead) -> Self:
         direction, range_km = lines_of_sight(view, shell.orbit.radius_km, found.outward)
         columns = direction, range_km, view.off_axis_deg(direction), *view.from_arc(direction)
-        direction, range_km, off_axis, alpha, arc_sine = (c.astype(np.float32) for c in columns)
+        toward, distance, off_axis, alpha, arc_sine = (c.astype(np.float32) for c in columns)
         number = shell.shell_number.take(found.satellite)
-        return cls(view, direction, range_km, off_axis, alpha, arc_sine, number)
+        return cls(view, toward, distance, off_axis, alpha, arc_sine, number)
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:

@@ -2,6 +2,7 @@
 
 from coordination.project.areas import ServiceArea, Vertex
 from coordination.project.beams import Beam
+from coordination.project.constellations import Constellation
 from coordination.project.editing import edited
 from coordination.project.examples import example_names, load_example
 from coordination.project.model import Project
@@ -13,6 +14,7 @@ from coordination.project.storage import load_project, save_project
 __all__ = [
     "Beam",
     "BeamPattern",
+    "Constellation",
     "GainPoint",
     "GainTable",
     "Hop",

@@ -16,7 +16,15 @@ Editor = Literal[
     "choice", "choices", "reference", "group", "rows", "items",
 ]  # fmt: skip
 Target = Literal[
-    "network", "link", "beam", "station", "area", "station_pattern", "beam_pattern", "study"
+    "network",
+    "link",
+    "beam",
+    "station",
+    "area",
+    "station_pattern",
+    "beam_pattern",
+    "study",
+    "constellation",
 ]
 When = Callable[[Any], bool] | None
 

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, PrivateAttr, SerializeAsAny, model_validat
 from coordination.errors import InputError
 from coordination.memory import Memory
 from coordination.project.beams import Beam
+from coordination.project.constellations import Constellation
 from coordination.project.fields import FieldError, Model, Target, group, items, paragraph, text
 from coordination.project.network import Network, Station
 from coordination.project.patterns import BeamPattern, StationPattern
@@ -23,6 +24,7 @@ from coordination.project.settings import StudySettings, settings_type
 MAX_NETWORKS = 20_000
 MAX_PATTERNS = 20_000
 MAX_STUDIES = 500
+MAX_CONSTELLATIONS = 500
 MAX_ITEMS = 500_000
 """The beams, stations, areas and links of all networks together, but for the links of groups."""
 MAX_FILED_ITEMS = 1_000_000
@@ -42,6 +44,9 @@ class Project(Model):
     networks: tuple[Network, ...] = items("Networks", max_count=MAX_NETWORKS)
     station_patterns: tuple[StationPattern, ...] = items("Station patterns", max_count=MAX_PATTERNS)
     beam_patterns: tuple[BeamPattern, ...] = items("Beam patterns", max_count=MAX_PATTERNS)
+    constellations: tuple[Constellation, ...] = items(
+        "Constellations", max_count=MAX_CONSTELLATIONS
+    )
     studies: tuple[Annotated[SerializeAsAny[StudySettings], BeforeValidator(_as_its_kind)], ...] = (
         items("Studies", max_count=MAX_STUDIES)
     )

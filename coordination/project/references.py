@@ -13,6 +13,7 @@ Path = tuple[str | int, ...]
 COLLECTION_OF: dict[Target, str] = {
     "network": "networks",
     "study": "studies",
+    "constellation": "constellations",
     "station_pattern": "station_patterns",
     "beam_pattern": "beam_patterns",
     "link": "links",

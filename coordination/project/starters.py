@@ -7,6 +7,7 @@ from coordination.geometry.ellipsoid import Sites, wrap_deg
 from coordination.geometry.orbit import Orbit, look_angles
 from coordination.project.areas import ServiceArea
 from coordination.project.beams import Beam
+from coordination.project.constellation_presets import new_constellation, preset_constellation
 from coordination.project.editing import added, value_at
 from coordination.project.fields import MAX_NAME_LENGTH, Item
 from coordination.project.link_columns import link_columns
@@ -32,6 +33,10 @@ def new_project() -> Project:
 def with_new_study(project: Project, kind: str) -> tuple[Project, Path]:
     settings = settings_type(kind)
     start = _mask_of_a_link(project) if kind == "interference_mask" else {}
+    if kind == "ngso_interference":
+        start = _victim_of_a_constellation(project)
+        if not project.constellations:
+            project, _ = with_new_constellation(project)
     return added(project, ("studies",), settings(**{"name": settings.title, **start}))
 
 
@@ -49,6 +54,31 @@ def _mask_of_a_link(project: Project) -> dict[str, Any]:
     }
 
 
+def _victim_of_a_constellation(project: Project) -> dict[str, Any]:
+    """Our first downlink, in the rain of its mask study if it has one; or else a dish."""
+    masks = [each for each in project.studies if each.kind == "interference_mask"]
+    start = {"mask_from": "study" if masks else "typed"}
+    network = project.networks[0] if project.networks else Network()
+    has_downlink = link_columns(network).downlink.present
+    if not has_downlink.any():
+        return {**start, "victim": "dish"}
+    link = network.links[int(has_downlink.argmax())].name
+    for mask in masks:
+        if [getattr(mask, name) for name in ("network", "link", "rain_on", "fade")] == [
+            network.name,
+            link,
+            "downlink",
+            "p618",
+        ]:
+            start |= {"mask_study": mask.name, "fade": "mask_study"}
+    return {**start, "network": network.name, "link": link}
+
+
+def with_new_constellation(project: Project, preset: str = "") -> tuple[Project, Path]:
+    new = preset_constellation(preset) if preset else new_constellation()
+    return added(project, ("constellations",), new)
+
+
 def with_new_item(project: Project, collection: Path) -> tuple[Project, Path]:
     """Adds an item to a collection other than the studies, and whatever that item needs."""
     kind = collection[-1]
@@ -56,6 +86,8 @@ def with_new_item(project: Project, collection: Path) -> tuple[Project, Path]:
         return added(project, collection, StationPattern(name="Station pattern"))
     if kind == "beam_patterns":
         return added(project, collection, BeamPattern(name="Beam pattern"))
+    if kind == "constellations":
+        return with_new_constellation(project)
     if kind == "networks":
         return added(project, collection, _network(project))
     needs: dict[str | int, list[Path]] = {

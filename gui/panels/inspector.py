@@ -29,6 +29,8 @@ _WHAT_IT_IS = {
     "stations": "An earth station stands at one site, or anywhere in a service area.",
     "beams": "A beam receives, transmits or does both, as the links use it.",
     "areas": "A service area says where a station may stand or a beam may be steered.",
+    "constellations": "A non-geostationary system, for the study Non-GSO interference. Add one "
+    "here, or import its orbits and pfd masks with File ▸ Import.",
     "station_patterns": "A station takes its side lobes from one of these.",
     "beam_patterns": "A beam takes its shape from one of these.",
     "studies": "Each study answers one question, and follows every edit.",

@@ -19,6 +19,7 @@ NOUNS = {
     "stations": "station",
     "beams": "beam",
     "areas": "service area",
+    "constellations": "constellation",
     "station_patterns": "station pattern",
     "beam_patterns": "beam pattern",
 }
@@ -27,6 +28,7 @@ _TOP: tuple[Path, ...] = (
     ("rules",),
     ("studies",),
     ("networks",),
+    ("constellations",),
     ("station_patterns",),
     ("beam_patterns",),
 )

@@ -13,7 +13,7 @@ from coordination.constellations.emissions import (
     PfdByAlpha,
     PfdMask,
 )
-from coordination.constellations.epfd import Reception, Service, flux_db
+from coordination.constellations.epfd import Reception, Service
 from coordination.constellations.sampling import USUAL_STATES, sampled_sky, stepped_sky
 from coordination.constellations.shells import Shell
 from coordination.constellations.sky import Viewpoint
@@ -80,7 +80,7 @@ class Setup:
         return self.service.lowest_deg(self.view, self.dish)
 
     def received(self, sky):
-        return Reception(sky, self.dish, flux_db(sky, self.emission))
+        return Reception(sky, self.dish, self.emission)
 
     def law(self, count=USUAL_STATES, seed=0):
         sky = sampled_sky(

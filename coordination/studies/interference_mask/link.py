@@ -28,7 +28,7 @@ from coordination.scene.resolving import Scene
 from coordination.units import to_db
 
 # Horizontal fades most, so it stands in where the link does not say.
-_TILT_DEG = {"H": 0.0, "V": 90.0, "RHCP": 45.0, "LHCP": 45.0, "any": 0.0}
+TILT_DEG = {"H": 0.0, "V": 90.0, "RHCP": 45.0, "LHCP": 45.0, "any": 0.0}
 _DEEPER_THAN_ANY_TABLE_DB = 2000.0
 _CLIMATE_FIELDS = ("rain_rate_mm_per_h", "rain_height_km")
 
@@ -50,7 +50,7 @@ def victim_of(project: Project, settings: InterferenceMaskSettings, notes: Notes
     share = settings.interference_time_percent / 100 if settings.limit_interference_time else 1
     victim = Victim(
         objectives=_objectives(project, settings, notes),
-        fade=_fade(project, settings, notes),
+        fade=fade_of(project, settings, notes),
         interference_share=share,
     )
     if settings.limit_interference_time:
@@ -120,7 +120,7 @@ def _clear_sky_db(project: Project, settings: InterferenceMaskSettings, notes: N
     return value_db
 
 
-def _fade(project: Project, settings: InterferenceMaskSettings, notes: Notes) -> Fade:
+def fade_of(project: Project, settings: InterferenceMaskSettings, notes: Notes) -> Fade:
     if settings.fade == "none":
         notes.assumptions.append("The link does not fade.")
         return TabulatedFade(depth_db=[0], exceed_probability=[0])
@@ -191,7 +191,7 @@ def _p618(settings: InterferenceMaskSettings, hop: HopFacts | None, notes: Notes
         )
     tilt_deg = settings.polarisation_tilt_deg
     if tilt_deg is None:
-        tilt_deg = _TILT_DEG[hop.polarisation] if hop else 45.0
+        tilt_deg = TILT_DEG[hop.polarisation] if hop else 45.0
     path = RainPath(
         latitude_deg=site.latitude_deg,
         station_height_km=(hop.height_m if hop else settings.station_height_m) / 1000,

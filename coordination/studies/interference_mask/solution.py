@@ -61,7 +61,7 @@ def solve(victim: Victim, settings: InterferenceMaskSettings, progress: Progress
         if settings.task == "check_measured":
             name, law, overlay = "Measurement", _measurement(settings), None
         else:
-            name, law = "Staircase", _staircase(settings.staircase, "Staircase")
+            name, law = "Staircase", staircase_of(settings.staircase, "Staircase")
             overlay = _overlay(law, settings)
         check = check_mask(victim, law, entries=entries, progress=progress)
         return Solution(name, law, check, overlay=overlay)
@@ -103,7 +103,7 @@ def _optimise(
     )
 
 
-def _staircase(rows: Sequence[LevelRow], label: str) -> Staircase:
+def staircase_of(rows: Sequence[LevelRow], label: str) -> Staircase:
     ordered = sorted(rows, key=lambda row: row.level_db)
     try:
         return Staircase(
@@ -141,7 +141,7 @@ def _measurement(settings: InterferenceMaskSettings) -> Staircase:
         return Staircase(levels_db=levels_db, exceed_probability=shares)
     if settings.measured_as == "series":
         return Staircase.from_samples(levels_db=settings.measured_series_db)
-    return _staircase(settings.measured_distribution, "Measured distribution")
+    return staircase_of(settings.measured_distribution, "Measured distribution")
 
 
 def _overlay(mask: Law, settings: InterferenceMaskSettings) -> Overlay | None:

@@ -151,7 +151,7 @@ def _sources(files: list[Path], progress: Progress) -> tuple[list["Source"], lis
 
 
 def _first_change(before: Project, after: Project) -> ItemPath | None:
-    for collection in ("networks", "station_patterns", "beam_patterns"):
+    for collection in ("networks", "constellations", "station_patterns", "beam_patterns"):
         old = getattr(before, collection)
         for position, item in enumerate(getattr(after, collection)):
             if position >= len(old) or item is not old[position]:
