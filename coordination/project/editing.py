@@ -17,6 +17,7 @@ from coordination.project.fields import (
 from coordination.project.filed_links import FiledLinks
 from coordination.project.messages import first_fault
 from coordination.project.model import Project
+from coordination.project.network import NETWORKS_CHECKED
 from coordination.project.references import (
     COLLECTION_OF,
     Path,
@@ -120,12 +121,13 @@ def _with_changes(
     project: Project, old: Any, path: Path, changes: _Changes, relinked: set[Path]
 ) -> Any:
     """Adds to `relinked` the collections whose references need checking."""
-    new = {
-        step: _with_changes(project, value_at(old, (step,)), (*path, step), change, relinked)
-        if isinstance(change, _Changes)
-        else change
-        for step, change in changes.items()
+    inner = {step: value_at(old, (step,)) for step, c in changes.items() if isinstance(c, _Changes)}
+    new = changes | {
+        step: _with_changes(project, value, (*path, step), changes[step], relinked)
+        for step, value in inner.items()
     }
+    if isinstance(old, FiledLinks):
+        return old.replacing(new, inner)
     if not isinstance(old, Model):
         return _with_entries(old, new)
     specs = specs_of(type(old))
@@ -343,7 +345,9 @@ def _checked(draft: Project, path: Path, *, across_items: bool) -> Project:
             if owner is draft and path[0] == "rules":
                 break
             try:
-                owner.changed()
+                # The network on the path has just been checked, and the others are as they were.
+                context = NETWORKS_CHECKED if owner is draft and len(path) > 2 else None
+                type(owner).model_validate(owner.__dict__, context=context)
             except ValidationError as error:
                 raise _refusal(error, type(owner), {}) from error
     return draft

@@ -119,14 +119,17 @@ class FiledLinks(Sequence[Link]):
     def names(self) -> "LinkNames":
         return LinkNames(self.filing, self._order, self.listed, len(self))
 
-    def replacing(self, links: Mapping[int, Link]) -> "FiledLinks":
+    def replacing(
+        self, links: Mapping[int, Link], before: Mapping[int, Link] | None = None
+    ) -> "FiledLinks":
         """With other links at some positions. Filed ones are amended, and still follow their
-        groups in all else."""
+        groups in all else. `before` spares making the links that the caller has just read."""
         listed = dict(self.listed)
         for index, link in links.items():
             place = self.place_at(position := self._position(index))
             listed[position] = link
-            if place != _OWN and link == self.filing.link(place):
+            filed = before.get(index) if before and position not in self.listed else None
+            if place != _OWN and link == (filed or self.filing.link(place)):
                 del listed[position]
         return FiledLinks(self.filing, self._order, listed)
 

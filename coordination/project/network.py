@@ -181,7 +181,9 @@ class Network(Item):
         return dump(tuple(links))
 
     @model_validator(mode="after")
-    def _check_parts(self) -> Self:
+    def _check_parts(self, info: ValidationInfo) -> Self:
+        if info.context is NETWORKS_CHECKED:
+            return self
         if not self.regions:
             raise FieldError("regions", "needs at least one Region")
         check_unique_names(self)
@@ -200,6 +202,8 @@ class Network(Item):
 
 AS_FILED = {"links": "as filed"}
 """The context of a dump that leaves a filing's links to its groups."""
+NETWORKS_CHECKED = object()
+"""The context of a project's validation that takes its networks as they are."""
 
 
 def _filing_behind(links: object) -> dict[str, Any]:
