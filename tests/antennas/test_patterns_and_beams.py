@@ -175,3 +175,31 @@ def test_the_satellites_view_leads_back_to_the_ground(north, offset, slot):
     site = Sites(north, (slot + offset + 180) % 360 - 180)
     found = ground_of_view(Orbit(slot), sites_in_view(Orbit(slot), site))
     assert found.position_km == pytest.approx(site.position_km, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "r", "angle_deg", "gain_dbi"),
+    [
+        ("APEREC003V01", 200, 0.9, 32),
+        ("REC-465", 200, 10, 7),
+        ("REC-465", 200, 48, -10),
+        ("REC-465", 20, 4.9, 2 + 15 * log(20)),
+        ("REC-465", 20, 10, 27 - 10 * log(20)),
+        ("REC-465", 20, 48, 10 - 10 * log(20)),
+        ("APEREC004V01", 200, 0.6, -1 + 15 * log(200)),
+        ("REC-580", 200, 20, 29 - 25 * log(20)),
+        ("REC-580", 200, 22, -3.5),
+        ("REC-580", 200, 40, 32 - 25 * log(40)),
+        ("REC-580", 149, 10, 7),
+        ("REC-580", 101, 60, -10),
+        ("REC-580", 60, 1.6, 2 + 15 * log(60)),
+        ("REC-580", 60, 19.9, 32 - 25 * log(19.9)),
+        ("REC-580", 60, 20, 52 - 10 * log(60) - 25 * log(20)),
+        ("REC-580", 60, 48, 10 - 10 * log(60)),
+        ("REC-580", 49, 10, 27 - 10 * log(49)),
+    ],
+)
+def test_the_old_editions_of_s465_and_s580(name, r, angle_deg, gain_dbi):
+    """From the Bureau's Antenna Patterns Reference Manual, where `r` is D/λ."""
+    pattern = station_pattern(name, peak_gain_dbi=10 * log(0.7 * (np.pi * r) ** 2))
+    assert pattern.gain_dbi(angle_deg) == pytest.approx(gain_dbi, abs=1e-6)

@@ -7,20 +7,25 @@ from pyopenvba.access import AccessDatabase, ColumnSpec
 
 _TYPES = {"l": "long", "i": "integer", "s": "single", "d": "double", "t": "text", "w": "datetime"}
 SCHEMA = {
-    "com_el": "ntc_id:l adm:t sat_name:t long_nom:s act_code:t ntf_rsn:t d_rcv:w ntc_type:t",
+    "com_el": "ntc_id:l adm:t sat_name:t long_nom:s act_code:t ntf_rsn:t d_rcv:w ntc_type:t "
+    "wic_part:t tgt_ntc_id:l",
     "geo": "ntc_id:l sat_name:t long_nom:s tol_east:s tol_west:s inclin_exc:s",
     "s_beam": "ntc_id:l emi_rcp:t beam_name:t f_steer:t gain:s bore_long:s bore_lat:s maj_axis:s "
-    "min_axis:s orient:s pnt_acc:s pattern_id:i",
+    "min_axis:s orient:s pnt_acc:s pattern_id:i act_code:t",
     "grp": "grp_id:l ntc_id:l emi_rcp:t beam_name:t noise_t:l d_rcv:w d_prot_eff:w bdwdth:l "
-    "freq_min:d freq_max:d polar_type:t polar_ang:s act_code:t",
+    "freq_min:d freq_max:d polar_type:t polar_ang:s act_code:t fdg_reg:t",
     "assgn": "grp_id:l seq_no:i freq_sym:t freq_assgn:d freq_mhz:d",
-    "emiss": "grp_id:l seq_no:i design_emi:t pep_max:s pwr_ds_max:s pep_min:s c_to_n:s",
+    "emiss": "grp_id:l seq_no:i design_emi:t pep_max:s pwr_ds_max:s pep_min:s c_to_n:s "
+    "pwr_ds_nbw:s",
     "e_as_stn": "grp_id:l seq_no:i stn_name:t stn_type:t long_dec:s lat_dec:s noise_t:l gain:s "
     "ant_diam:s bmwdth:s pattern_id:i",
     "ant_type": "pattern_id:i pattern:t coefa:s coefb:s coefc:s coefd:s phi1:s apl_name:t",
-    "strap": "ntc_id:l strp_id:i beam_up:t beam_dn:t freq_symup:t freq_up:d freq_symdn:t freq_dn:d",
+    "strap": "ntc_id:l strp_id:i beam_up:t beam_dn:t freq_symup:t freq_up:d freq_symdn:t freq_dn:d "
+    "act_code:t",
     "ngma": "ntc_id:l strp_id_fr:i strp_id_to:i noise_t_lo:l gain_as_lo:s noise_t_hr:l "
     "gain_as_hr:s stn_name:t",
+    "srv_cls": "grp_id:l stn_cls:t",
+    "tr_aff_ntw": "ntc_id:l coord_prov:t aff_ntc_id:l sat_name:t long_nom:s f_cause:t f_rec:t",
 }
 PATTERNS = [
     {"pattern_id": 1, "pattern": "REC-580-6", "apl_name": "APEREC015V01"},
@@ -65,10 +70,10 @@ class Filings:
                 self.add(table, grp_id=grp_id, seq_no=number, **base | row)
         return grp_id
 
-    def strap(self, ntc_id, up_mhz, down_mhz):
+    def strap(self, ntc_id, up_mhz, down_mhz, **fields):
         self.add("strap", ntc_id=ntc_id, strp_id=len(self.rows["strap"]) + 1, beam_up="SPOT",
                  beam_dn="SPOT", freq_symup="M", freq_up=up_mhz, freq_symdn="M",
-                 freq_dn=down_mhz)  # fmt: skip
+                 freq_dn=down_mhz, **fields)  # fmt: skip
 
     def database(self, arrange=list):
         """`arrange` may reorder, rename or drop the columns of each table."""

@@ -43,3 +43,14 @@ def test_damage_that_stops_a_step_is_named(old_file):
     old_file.write_text('{"format_version": 1, "title": 5}')
     with pytest.raises(InputError, match="Title: must be text"):
         load_project(old_file)
+
+
+def test_a_filing_that_format_1_multiplied_out_opens_whole_with_advice(tmp_path):
+    links = tuple(filed_network().links)
+    network = filed_network([], [], links=links, notes="ITU notice 7, XXX, Coordination.")
+    contents = json.loads(project_to_bytes(Project(networks=[network]))) | {"format_version": 1}
+    del contents["networks"][0]["groups"], contents["networks"][0]["straps"]
+    (tmp_path / "old.offaxis").write_text(json.dumps(contents))
+    project, notice = open_project(tmp_path / "old.offaxis")
+    assert project.network().links == links
+    assert "“Filed”" in notice and "REC-465" in notice

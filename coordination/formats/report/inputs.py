@@ -194,7 +194,7 @@ class Inputs:
             group_ranks |= dict.fromkeys(links.groups_at(named), rank)
         shown = [links[at] for at, rank in enumerate(ranks) if rank == 0 or at in links.listed]
         count, kept = links.filing.layout.count, int((links.order >= 0).sum())
-        deleted = f", of which {count - kept:,} are deleted" * (kept < count)
+        deleted = f", with {count - kept:,} deleted" * (kept < count)
         note = (
             f"The filed groups of {owner} stand for {count:,} links{deleted}: each assignment "
             "with each emission and each station. Under Links are only those that were amended "
