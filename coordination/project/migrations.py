@@ -7,8 +7,28 @@ Contents = dict[str, Any]
 Step = Callable[[Contents], Iterable[str] | None]
 """Changes the contents in place, and may give sentences that say which results may move."""
 
+
+def _advise_on_multiplied_filings(contents: Contents) -> list[str]:
+    """Their groups cannot be told from the links, so these stay as they are."""
+    names = [
+        f"“{network['name']}”"
+        for network in contents.get("networks", ())
+        if network.get("notes", "").startswith("ITU notice ") and not network.get("groups")
+    ]
+    if not names:
+        return []
+    more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
+    return [
+        f"Import the filing of {', '.join(names[:3])}{more} again: the older import took patterns "
+        "up to 7 dB too quiet for REC-465 and REC-580, could fix a steerable beam in place, gave "
+        "the term X to objectives received since 2005, and let notices of one network interfere."
+    ]
+
+
 STEPS: dict[int, list[Step]] = {
-    1: [],
+    1: [
+        _advise_on_multiplied_filings,
+    ],
 }
 """Entry n turns the contents of a format n file into those of format n + 1."""
 

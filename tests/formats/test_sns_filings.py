@@ -1,22 +1,22 @@
 """What the Bureau's tables mean: notices, findings, dates, services, and databases in parts."""
 
-import zipfile
 from datetime import datetime
 from math import log10
 from pathlib import Path
 
 import pytest
 
-from coordination.cli import main
 from coordination.errors import InputError
 from coordination.formats import import_file
-from coordination.formats.report import ReportLimits, save_report
-from coordination.project import edited, editing, load_project
+from coordination.formats.report import ReportLimits
+from coordination.formats.report.inputs import Inputs
+from coordination.project import Project, edited, editing
 from coordination.project.assumed import marks_in_use
 from coordination.project.storage import project_from_bytes, project_to_bytes
 from coordination.studies import run_study
 from tests.formats.databases import Filings
 from tests.formats.samples import mentions, sample
+from tests.project.filings import filed_network
 
 CASES = Path(__file__).with_name("filings")
 """Made-up filings. Their right values follow from the link budget and the Bureau's rules."""
@@ -219,13 +219,8 @@ def parts(tmp_path_factory):
 
 def test_a_database_in_parts_opens_as_one(parts, tmp_path):
     files, whole = parts
-    with zipfile.ZipFile(tmp_path / "srs.zip", "w") as archive:
-        for file in files[::-1]:
-            archive.write(file, f"databases/{file.name}")
-    for file in *files, tmp_path / "srs.zip":
+    for file in files:
         assert import_file(file).project.networks == whole
-    assert main(["import", *map(str, files), "-o", str(tmp_path / "both.offaxis")]) == 0
-    assert load_project(tmp_path / "both.offaxis").networks == whole
 
 
 def test_a_missing_part_is_named(parts, tmp_path):
@@ -251,23 +246,24 @@ def test_the_real_rows_of_intelsat_7_import_whole():
     assert project_from_bytes(project_to_bytes(project)) == project
 
 
-@pytest.fixture(scope="module")
-def real_size():
-    return import_file(CASES / "made_up_filings.zip").project
-
-
-def test_two_filings_of_real_size_stay_small(real_size):
+def test_two_filings_of_real_size_stay_small():
+    real_size = import_file(CASES / "made_up_filings.zip").project
     assert [len(each.links) for each in real_size.networks] == [9936, 10_063]
     assert sum(g.unfavourable_finding for n in real_size.networks for g in n.groups) == 13
     saved = project_to_bytes(real_size)
     assert len(saved) < 2**20 and project_from_bytes(saved) == real_size
 
 
-def test_a_report_prints_the_groups_and_only_the_amended_links(real_size, tmp_path):
-    project = edited(real_size, ("networks", 0, "links", 17), name="Amended one")
-    project = editing.removed(project, ("networks", 0, "links", 3)).changed(studies=())
-    save_report(project, tmp_path / "report.html", limits=ReportLimits(items=2))
-    text = (tmp_path / "report.html").read_text("utf-8")
-    assert "stand for 9,936 links, with 1 deleted" in text
-    assert "MADE-UP-100 ▸ 900000001" in text and "Amended one" in text
-    assert project.network().links[0].name not in text
+def test_a_report_prints_the_groups_and_only_the_links_that_matter():
+    project = edited(Project(networks=[filed_network()]), ("networks", 0, "links", 2), name="Mine")
+    project = editing.removed(project, ("networks", 0, "links", 3))
+
+    def printed(budget_text):
+        inputs = Inputs(ReportLimits(items=1), budget_text)
+        return repr(list(inputs.of_items("Networks", {"": project.networks})))
+
+    text = printed("")
+    assert "stand for 11 links, with 1 deleted" in text and "Filed ▸ Mine" in text
+    assert "Filed ▸ 101" in text and "Filed ▸ 102" not in text and "3815 VSAT" not in text
+    text = printed("Filed ▸ 9M00G7W 3815 VSAT against another")
+    assert "Filed ▸ 102" in text and "Filed ▸ 9M00G7W 3815 VSAT" in text

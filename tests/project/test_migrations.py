@@ -6,8 +6,9 @@ import pytest
 
 from coordination.cli import main
 from coordination.errors import InputError
-from coordination.project import load_example, load_project, migrations, save_project
+from coordination.project import Project, load_example, load_project, migrations, save_project
 from coordination.project.storage import open_project, project_to_bytes
+from tests.project.filings import filed_network
 
 
 @pytest.fixture
