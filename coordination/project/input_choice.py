@@ -41,7 +41,9 @@ _INPUT = Spec(
 class InputChoice(Model):
     """What the input is, and the names of the items that hold it."""
 
-    input: str = Field(OUR_LONGITUDE, title=_INPUT.label, max_length=200, json_schema_extra=_INPUT)
+    input: str = Field(
+        default=OUR_LONGITUDE, title=_INPUT.label, max_length=200, json_schema_extra=_INPUT
+    )
     network: str = reference(
         "Network", "network", blank=NOT_CHOSEN, when=_for("network", *NETWORK_PARTS)
     )
@@ -86,7 +88,7 @@ class Family(InputChoice):
     """Draws a study's plots once for each value of one input."""
 
     input: str = Field(
-        "", title=_FAMILY_INPUT.label, max_length=200, json_schema_extra=_FAMILY_INPUT
+        default="", title=_FAMILY_INPUT.label, max_length=200, json_schema_extra=_FAMILY_INPUT
     )
     input_study: str = reference("Of the study", "study", blank="This one", when=_for("study"))
     values: tuple[float, ...] = numbers(

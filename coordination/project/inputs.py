@@ -94,4 +94,6 @@ def _is_in_use(owner: Any, steps: tuple[str | None, ...]) -> bool:
         return True
     if (step := steps[0]) is None:
         return any(_is_in_use(row, steps[1:]) for row in owner[:20])
-    return specs_of(type(owner))[step].in_use(owner) and _is_in_use(getattr(owner, step), steps[1:])
+    return specs_of(owner.__class__)[step].in_use(owner) and _is_in_use(
+        getattr(owner, step), steps[1:]
+    )

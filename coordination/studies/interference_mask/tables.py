@@ -178,7 +178,12 @@ def _breaches_table(overlay: Overlay) -> Table:
         return table
     events = [breach_events(timeline, breach) for breach in found]
     columns = [
-        Column("Time above", [float(np.sum(each.column("Length"))) for each in events], "s", ".6g"),
+        Column(
+            "Time above",
+            [float(np.asarray(each.column("Length")).sum()) for each in events],
+            "s",
+            ".6g",
+        ),
         Column("Events", [len(each) for each in events], format="d"),
         Column("Longest from", [each.column("Start")[0] for each in events]),
         Column("Longest", [each.column("Length")[0] for each in events], "s", ".6g"),
