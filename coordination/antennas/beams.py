@@ -45,7 +45,8 @@ def projected(matrix: np.ndarray, points: Floats) -> Floats:
 
 
 class GroundBeam(ABC):
-    """What the studies need of a beam. Two beams are equal only if they are one object."""
+    """What the studies need of a beam. Two beams are equal only if they are one object,
+    or are both isotropic."""
 
     orbit: Orbit
     aim: Sites
@@ -98,6 +99,11 @@ class GroundBeam(ABC):
         return np.zeros(len(sites), dtype=bool)
 
     @property
+    def as_relative(self) -> tuple["GroundBeam", float]:
+        """A beam that others may share, and the dB to add to its gain to get this one's."""
+        return self, 0.0
+
+    @property
     def has_play(self) -> bool:
         """Whether the lowest and the highest path can differ from the nominal one."""
         orbit_moves = self.orbit.station_keeping_deg or self.orbit.inclination_deg
@@ -137,6 +143,39 @@ def ground_of_region(orbit: Orbit, region: "Shape") -> "Shape":
     return shapely.union_all(grounds) if grounds else shapely.Polygon()
 
 
+@dataclass(frozen=True)
+class IsotropicBeam(GroundBeam):
+    """0 dBi everywhere. A filing with no contours has dozens of beams that are this plus a gain,
+    so those of one orbit are equal, and their geometry is worked once."""
+
+    orbit: Orbit
+    pointing_error_deg = 0.0
+    steering_area = None
+
+    @property
+    def peak_dbi(self) -> float:
+        return 0.0
+
+    @property
+    def beamwidths_deg(self) -> tuple[float, float]:
+        return 360.0, 360.0
+
+    def gain_dbi(
+        self, sites: Sites, bound: Bound = "nominal", satellite_km: Floats | None = None
+    ) -> Floats:
+        return np.zeros(len(sites))
+
+    def region_in_view(self, below_peak_db: float) -> "Shape":
+        import shapely
+
+        return shapely.Polygon(limb().T)
+
+    def footprint(self, below_peak_db: float) -> "Shape":
+        from coordination.geometry.shapes import footprint
+
+        return footprint(self.orbit, limb())
+
+
 @dataclass(frozen=True, eq=False)
 class FormulaBeam(GroundBeam):
     """A circular or elliptical beam that stays on its aim point as the satellite moves."""
@@ -156,9 +195,24 @@ class FormulaBeam(GroundBeam):
     def beamwidths_deg(self) -> tuple[float, float]:
         return self.shape.major_deg, self.shape.minor_deg
 
+    @cached_property
+    def _is_uniform(self) -> bool:
+        corners_deg, shape = self.shape.corners_deg, self.shape
+        if corners_deg is None:
+            return False
+        return bool(
+            np.all(shape.gain_for_width_dbi(corners_deg, shape.major_deg) == shape.peak_dbi)
+        )
+
+    @property
+    def as_relative(self) -> tuple[GroundBeam, float]:
+        return (IsotropicBeam(self.orbit), self.peak_dbi) if self._is_uniform else (self, 0.0)
+
     def gain_dbi(
         self, sites: Sites, bound: Bound = "nominal", satellite_km: Floats | None = None
     ) -> Floats:
+        if self._is_uniform:
+            return np.full(len(sites), self.peak_dbi)
         satellite_km = self.orbit.position_km if satellite_km is None else satellite_km
         axis = self.aim.position_km - satellite_km[:, None]
         gain_dbi = self._aimed_gain_dbi(axis, sites, bound, satellite_km)
@@ -332,6 +386,7 @@ class FormulaBeam(GroundBeam):
         return directions_in_view(self.orbit, axis * np.cos(angle) + sideways * np.sin(angle))
 
     def _first_angle_below_deg(self, level_dbi: float, width_deg: Floats) -> Floats:
+        width_deg, direction = np.unique(width_deg.round(12), return_inverse=True)
         low_deg, step_deg = np.zeros_like(width_deg), _PAST_THE_EARTH_DEG
         for count in (400, 50, 50):
             step_deg /= count
@@ -339,4 +394,4 @@ class FormulaBeam(GroundBeam):
             below = self.shape.gain_for_width_dbi(trial_deg, width_deg) < level_dbi
             below[-1] = True
             low_deg = low_deg + step_deg * below.argmax(axis=0)
-        return low_deg + step_deg / 2
+        return low_deg[direction] + step_deg / 2

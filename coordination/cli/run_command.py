@@ -3,6 +3,7 @@
 import argparse
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from coordination import __version__
@@ -10,7 +11,8 @@ from coordination.cli.opening import opened
 from coordination.errors import InputError
 from coordination.project import Project
 from coordination.project.settings import StudySettings
-from coordination.results.rendering import result_as_json, result_as_text
+from coordination.results.rendering import result_as_json, result_as_text, table_as_text
+from coordination.results.result import Table
 from coordination.studies import Result, run_study, study_named
 
 
@@ -22,7 +24,10 @@ def add_command(commands: Any) -> None:
     parser.add_argument(
         "--tables", metavar="FILE", help="write one study's tables to .xlsx or .csv"
     )
-    parser.add_argument("--table", metavar="TITLE", help="which table --tables writes")
+    parser.add_argument("--table", metavar="TITLE", help="which table --tables or --explain takes")
+    parser.add_argument(
+        "--explain", metavar="ROW", type=int, help="print the terms behind a row; 1 is the worst"
+    )
     parser.set_defaults(run=_run)
 
 
@@ -33,9 +38,13 @@ def _run(arguments: argparse.Namespace) -> None:
     )
     if not studies:
         raise InputError(f"{arguments.project} has no study. Add one in the window's Study menu.")
-    if arguments.tables is None:
+    if arguments.explain is not None:
+        if len(studies) > 1 or arguments.json or arguments.tables:
+            raise InputError("--explain needs one study, chosen with --study, and no other output.")
+        _explain(run_study(project, studies[0]), arguments.table, arguments.explain)
+    elif arguments.tables is None:
         if arguments.table is not None:
-            raise InputError("--table goes with --tables FILE.")
+            raise InputError("--table goes with --tables FILE or --explain ROW.")
         print_studies(project, studies, as_json=arguments.json)
     elif len(studies) > 1 or arguments.json:
         raise InputError("--tables needs one study, chosen with --study, and no --json.")
@@ -43,12 +52,31 @@ def _run(arguments: argparse.Namespace) -> None:
         _write_tables(run_study(project, studies[0]), arguments.table, arguments.tables)
 
 
+def _explain(result: Result, title: str | None, row: int) -> None:
+    opening = [each for each in result.tables if each.explain]
+    if not (named := opening if title is None else _named(opening, title)):
+        known = ", ".join(f"“{table.caption}”" for table in opening) or "none"
+        raise InputError(f"The tables whose rows open into terms are: {known}.")
+    table = named[0]
+    if table.explain is None or not 1 <= row <= len(table):
+        raise InputError(f"“{table.caption}” has {len(table):,} rows, so there is no row {row}.")
+    terms = table.explain(row - 1)
+    if terms.sheet:
+        print(table_as_text(replace(terms.sheet, note=terms.note)), end="\n\n")
+        terms = replace(terms, title="All terms", note="")
+    print(table_as_text(terms))
+
+
+def _named(tables: Sequence[Table], title: str | None) -> list[Table]:
+    wanted = str(title).casefold()
+    return [each for each in tables if wanted in (each.title.casefold(), each.caption.casefold())]
+
+
 def _write_tables(result: Result, title: str | None, path: str) -> None:
     from coordination.formats.table_export import save_table, save_workbook, tables_of
 
     tables = tables_of(result)
-    wanted = str(title).casefold()
-    named = [each for each in tables if wanted in (each.title.casefold(), each.caption.casefold())]
+    named = _named(tables, title)
     if title is None and path.lower().endswith(".xlsx"):
         save_workbook(tables, path)
     elif named:

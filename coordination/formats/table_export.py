@@ -17,7 +17,9 @@ from numpy.typing import NDArray
 from coordination.errors import InputError
 from coordination.progress import Progress, no_progress, part_of
 from coordination.project.storage import write_atomically
-from coordination.results.result import Cell, Column, Matrix, Result, Table, table_of_rows
+from coordination.results.rendering import matrix_as_table as matrix_as_table
+from coordination.results.rendering import overview_tables
+from coordination.results.result import Cell, Column, Result, Table, table_of_rows
 
 __all__ = ["clipboard_text", "save_table", "save_workbook", "tables_of"]
 
@@ -56,16 +58,8 @@ def part_of_table(table: Table, rows: Indices, columns: Indices | None = None) -
     )
 
 
-def matrix_as_table(matrix: Matrix) -> Table:
-    margins = [
-        Column(label, matrix.margins_db[:, place], "dB", is_margin=True)
-        for place, label in enumerate(matrix.column_labels)
-    ]
-    return Table(matrix.title, [Column("Victim", matrix.row_labels), *margins])
-
-
 def tables_of(result: Result) -> list[Table]:
-    """A result's tables, then its figures, and the sentences without which they could mislead."""
+    """A result's tables and figures, and the sentences without which they could mislead."""
     figures = [(each.label, each.value, each.unit, each.note) for each in result.figures]
     notes = [
         ("Answer", result.summary),
@@ -74,6 +68,7 @@ def tables_of(result: Result) -> list[Table]:
     ]
     return [
         *result.tables,
+        *overview_tables(result),
         table_of_rows(
             "Figures", [(h, "", "") for h in ("Figure", "Value", "Unit", "Note")], figures
         ),

@@ -4,8 +4,10 @@ A coupling is the product of both antenna gains over the squared range, in 1/km�
 directions. What depends on an area's many sites is cached, so that editing a power redoes none.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -15,7 +17,8 @@ from coordination.antennas.envelope import Envelope
 from coordination.geometry.ellipsoid import Sites
 from coordination.geometry.orbit import Orbit
 from coordination.geometry.separation import separation_range_deg
-from coordination.interference.carriers import Leg
+from coordination.interference.carriers import Terminal
+from coordination.interference.search import search_sites
 from coordination.memory import Memory, remembered
 from coordination.units import Floats, from_db
 
@@ -66,21 +69,68 @@ def _side_lobe(
     return from_db(side_lobe_dbi(antenna, error_deg, *limits_deg))
 
 
-def side_lobe(leg: Leg, sites: Sites, other: Orbit) -> Floats:
+def side_lobe(leg: Terminal, sites: Sites, other: Orbit) -> Floats:
     """The linear gain toward another satellite of the leg's station, were it at each site."""
     key = leg.antenna, leg.pointing_error_deg, sites, leg.beam.orbit, other
     return _side_lobe(leg.memory, *key, memory=leg.memory)
 
 
-def wanted_coupling(leg: Leg, sites: Sites) -> Floats:
+def wanted_coupling(leg: Terminal, sites: Sites) -> Floats:
     return 10 ** (leg.wanted_station_gain_dbi / 10) * beam_factor(
         leg.memory, leg.beam, sites, "lowest"
     )
 
 
-def stray_coupling(leg: Leg, sites: Sites, other: GroundBeam) -> Floats:
+def stray_coupling(leg: Terminal, sites: Sites, other: GroundBeam) -> Floats:
     """Between the leg's station, were it at each site, and a beam of another network."""
     return side_lobe(leg, sites, other.orbit) * beam_factor(leg.memory, other, sites, "highest")
+
+
+@remembered
+def _weakest_first(sites: Sites, beam: GroundBeam) -> tuple[Sites, Floats]:
+    factor = _beam_factor(beam, sites, "lowest")
+    order = np.argsort(factor, kind="stable")
+    return sites[order], factor[order]
+
+
+def wanted_sites(terminal: Terminal, others: Sequence[GroundBeam]) -> tuple[Sites, Floats]:
+    """The sites to search, weakest first, and at each the factor of the own beam `as_relative`."""
+    sites = search_sites(terminal, others)
+    return _weakest_first(terminal.memory, sites, terminal.beam.as_relative[0])
+
+
+class Exposure:
+    """Between another network's beam and stations that may stand at these sites.
+
+    A dish has a pattern of its own at each frequency, but its side lobes mostly lie on one slope
+    A − B log φ. All such dishes share one row over the sites, and differ by the level A.
+    """
+
+    def __init__(self, memory: Memory, sites: Sites, own: Orbit, other: GroundBeam) -> None:
+        self._memory, self._sites, self._own, self._other = memory, sites, own, other
+        self._smallest_deg, largest_deg = separation_limits_deg(memory, sites, own, other.orbit)
+        self._span_deg = float(self._smallest_deg.min()), float(largest_deg.max())
+        self._rows: dict[Hashable, Floats] = {}
+
+    def coupling(self, terminal: Terminal) -> tuple[float, Floats]:
+        """`stray_coupling` as a level and a row. Stations that share a row get one object."""
+        antenna, error_deg = terminal.antenna, terminal.pointing_error_deg
+        low_deg, high_deg = self._span_deg[0] - error_deg, self._span_deg[1] + error_deg
+        slope = antenna.sole_slope(low_deg, high_deg)
+        if slope is None or slope[0] - slope[1] * math.log10(low_deg) > antenna.peak_dbi:
+            if (key := (antenna, error_deg)) not in self._rows:
+                gain = side_lobe(terminal, self._sites, self._other.orbit)
+                self._rows[key] = gain * self._beam_factor
+            return 1.0, self._rows[key]
+        level_dbi, fall_db = slope
+        if (shape := (fall_db, error_deg)) not in self._rows:
+            gain = from_db(-fall_db * np.log10(self._smallest_deg - error_deg))
+            self._rows[shape] = gain * self._beam_factor
+        return 10 ** (level_dbi / 10), self._rows[shape]
+
+    @cached_property
+    def _beam_factor(self) -> Floats:
+        return beam_factor(self._memory, self._other, self._sites, "highest")
 
 
 def _positions_by(keys: Sequence[_Key]) -> dict[_Key, list[int]]:
@@ -90,11 +140,11 @@ def _positions_by(keys: Sequence[_Key]) -> dict[_Key, list[int]]:
     return positions
 
 
-def _stated_sites(legs: Sequence[Leg]) -> Sites:
+def _stated_sites(legs: Sequence[Terminal]) -> Sites:
     return Sites(*np.array([leg.place for leg in legs]).reshape(-1, 3).T)
 
 
-def stated_wanted_couplings(legs: Sequence[Leg]) -> Floats:
+def stated_wanted_couplings(legs: Sequence[Terminal]) -> Floats:
     """`wanted_coupling` of many legs, each at its stated site."""
     sites = _stated_sites(legs)
     couplings = from_db([leg.wanted_station_gain_dbi for leg in legs])
@@ -103,7 +153,7 @@ def stated_wanted_couplings(legs: Sequence[Leg]) -> Floats:
     return couplings
 
 
-def _side_lobes_dbi(legs: Sequence[Leg], smallest_deg: Floats, largest_deg: Floats) -> Floats:
+def _side_lobes_dbi(legs: Sequence[Terminal], smallest_deg: Floats, largest_deg: Floats) -> Floats:
     """`side_lobe_dbi` with a column of angles for each leg.
 
     A dish has a pattern of its own at each frequency, so a crowded orbit has a great many with
@@ -131,7 +181,7 @@ def _side_lobes_dbi(legs: Sequence[Leg], smallest_deg: Floats, largest_deg: Floa
     return gains_dbi
 
 
-def stated_stray_couplings(legs: Sequence[Leg], others: Sequence[GroundBeam]) -> Floats:
+def stated_stray_couplings(legs: Sequence[Terminal], others: Sequence[GroundBeam]) -> Floats:
     """`stray_coupling` of many legs at their stated sites (rows) with many beams (columns)."""
     if not legs or not others:
         return np.zeros((len(legs), len(others)))

@@ -1,23 +1,20 @@
 """How much of an interferer counts, and what C/I a victim needs.
 
-After ITU-R S.741-2 and the Rules of Procedure, Part B, Section B3; not checked against their text.
-Results have a row per victim and a column per interferer.
+After the Rules of Procedure (2021, revision 2), Part B, Section B3, which builds on ITU-R S.741-2.
+Victims and interferers broadcast against each other: usually both have an entry for each pair.
 """
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from coordination.interference.arc import TOUCHING_MHZ
-from coordination.interference.carriers import (
-    CARRIER_TYPES,
-    POLARISATIONS,
-    CarrierArrays,
-    LegArrays,
-)
+from coordination.interference.carrier_table import Carriers, Legs
+from coordination.interference.carriers import CARRIER_TYPES, POLARISATIONS, Direction
+from coordination.interference.resolution_762 import PfdRule
 from coordination.units import Flags, Floats, from_db
 
-_DIGITAL, _ANALOGUE, _TV_FM, _OTHER = map(
+DIGITAL, _ANALOGUE, _TV_FM, _OTHER = map(
     CARRIER_TYPES.index, ("digital", "analogue", "tv_fm", "other")
 )
 
@@ -48,31 +45,44 @@ class Criteria(Protocol):
     def required_ci(self) -> RequiredCiRule: ...
     @property
     def polarisation(self) -> IsolationRule: ...
+    @property
+    def resolution_762(self) -> PfdRule: ...
 
 
 def is_examination(criteria: Criteria) -> bool:
     return criteria.convention == "itu_examination"
 
 
-def overlap_mhz(victims: LegArrays, interferers: LegArrays) -> Floats:
-    overlap = np.minimum.outer(victims.high_mhz, interferers.high_mhz)
-    overlap -= np.maximum.outer(victims.low_mhz, interferers.low_mhz)
-    overlap[overlap < TOUCHING_MHZ] = 0
-    if victims.floats.any() or interferers.floats.any():
-        # Each lies where it is worst in its assigned band, but is no wider than itself.
-        widths_mhz = np.minimum.outer(victims.bandwidth_mhz, interferers.bandwidth_mhz)
-        np.minimum(overlap, widths_mhz, out=overlap)
-    return overlap
+def is_peaked(carriers: Carriers) -> Flags:
+    """TV-FM and "other" interferers, which have a column of their own in the required C/I."""
+    flags: Flags = (carriers.carrier_type == _TV_FM) | (carriers.carrier_type == _OTHER)
+    return flags
+
+
+def spread_mhz(
+    victims: Carriers, interferers: Carriers, way: Direction, criteria: Criteria
+) -> Floats:
+    """The width over which an interferer's power is taken to lie."""
+    ours, theirs = victims.leg(way), interferers.leg(way)
+    if not is_examination(criteria):
+        return theirs.equivalent_mhz
+    # B3 spreads a digital carrier evenly whatever peak is filed, and TV-FM into TV-FM on one
+    # frequency. With an offset it relaxes the 14 dB by masks that we lack, so the peak is kept.
+    is_even = interferers.carrier_type == DIGITAL
+    if (is_tv := interferers.carrier_type == _TV_FM).any():
+        is_centred = np.abs(ours.frequency_mhz - theirs.frequency_mhz) < TOUCHING_MHZ
+        is_even = is_even | (is_tv & (victims.carrier_type == _TV_FM) & is_centred)
+    return np.where(is_even, theirs.bandwidth_mhz, theirs.equivalent_mhz)
 
 
 def bandwidth_share(
-    overlap: Floats, victims: LegArrays, interferers: LegArrays, criteria: Criteria
+    overlap: Floats, victims: Carriers, interferers: Carriers, way: Direction, criteria: Criteria
 ) -> Floats:
     """The interfering power inside the victim's band, over the power of one such carrier."""
-    share = overlap * (1 / interferers.equivalent_mhz)
-    np.minimum(share, 1, out=share)
+    share = np.minimum(overlap / spread_mhz(victims, interferers, way, criteria), 1)
     if is_examination(criteria):
-        copies = np.divide.outer(victims.bandwidth_mhz, interferers.bandwidth_mhz)
+        # Narrow interferers load their transponder fully.
+        copies = victims.bandwidth_mhz / interferers.bandwidth_mhz
         np.copyto(share, copies, where=(copies > 1) & (overlap > 0))
     return share
 
@@ -87,66 +97,98 @@ def isolation_table_db(rule: IsolationRule) -> Floats:
     return table_db + table_db.T
 
 
-def polarisation_factor(
-    victims: LegArrays, interferers: LegArrays, criteria: Criteria
-) -> Floats | float:
+def polarisation_factor(ours: Legs, theirs: Legs, criteria: Criteria) -> Floats | float:
     if not criteria.polarisation.agreed:
         return 1.0
     table = from_db(-isolation_table_db(criteria.polarisation))
-    return table[:, interferers.polarisation][victims.polarisation]
+    return table[ours.polarisation, theirs.polarisation]
 
 
 def counted_share(
-    overlap: Floats, victims: LegArrays, interferers: LegArrays, criteria: Criteria
+    overlap: Floats, victims: Carriers, interferers: Carriers, way: Direction, criteria: Criteria
 ) -> Floats:
     """Bandwidth adjustment and polarisation isolation together."""
-    share = bandwidth_share(overlap, victims, interferers, criteria)
-    if criteria.polarisation.agreed:
-        share *= polarisation_factor(victims, interferers, criteria)
-    return share
+    share = bandwidth_share(overlap, victims, interferers, way, criteria)
+    return share * polarisation_factor(victims.leg(way), interferers.leg(way), criteria)
 
 
-def required_ci_db(
-    victims: CarrierArrays, cn_db: Floats, rule: RequiredCiRule
-) -> tuple[Floats, Floats]:
-    """By victim and site: the usual requirement, and the one where `takes_tv_rule` holds."""
-    basis_db = np.fmin(cn_db, victims.objective_db[:, None])
-    kind = victims.carrier_type[:, None]
-    log_bandwidth = np.log10(victims.uplink.bandwidth_mhz)[:, None]
-    strict = (kind == _TV_FM) | (kind == _OTHER)
-    usual_db = basis_db + np.where(strict, rule.strict_over_cn_db, rule.over_cn_db)
-    from_tv_db = np.select(
-        [kind == _DIGITAL, kind == _TV_FM],
-        [
-            basis_db + rule.digital_from_tv_db + rule.digital_from_tv_slope_db * log_bandwidth,
-            usual_db,
-        ],
-        rule.analogue_from_tv_db + rule.analogue_from_tv_slope_db * log_bandwidth,
+class Need(NamedTuple):
+    """For each pair: required C/I = `level_db`, plus the C/N where `follows_cn`, less X."""
+
+    level_db: Floats
+    follows_cn: Flags
+    earns_x: Flags
+
+
+def required_ci(
+    victims: Carriers,
+    interferers: Carriers,
+    overlaps_mhz: dict[Direction, Floats],
+    criteria: Criteria,
+) -> Need:
+    """`overlaps_mhz` holds the directions that are judged together."""
+    rule, kind = criteria.required_ci, victims.carrier_type
+    level_db = _over_cn_db(victims, rule)
+    follows_cn = np.ones(len(level_db), dtype=bool)
+    if (peaked := is_peaked(interferers)).any():
+        width_mhz, fits = victims.bandwidth_mhz, peaked & (kind == DIGITAL)
+        for way, overlap in overlaps_mhz.items():
+            fits &= (overlap == 0) | (
+                width_mhz - TOUCHING_MHZ <= interferers.leg(way).equivalent_mhz
+            )
+        follows_cn = ~(peaked & ((kind == _ANALOGUE) | (kind == _OTHER)))
+        log_width = np.log10(width_mhz)
+        level_db = np.select(
+            [fits, ~follows_cn],
+            [
+                rule.digital_from_tv_db + rule.digital_from_tv_slope_db * log_width,
+                rule.analogue_from_tv_db + rule.analogue_from_tv_slope_db * log_width,
+            ],
+            level_db,
+        )
+    if (is_agreed := ~np.isnan(victims.agreed_ci_db)).any():
+        level_db = np.where(is_agreed, victims.agreed_ci_db, level_db)
+        follows_cn &= ~is_agreed
+    # X comes in through the total C/N alone (Attachment 1).
+    earns_x = follows_cn & is_examination(criteria)
+    if is_examination(criteria):
+        # Scenario I: the network under examination is protected to its objective.
+        by_objective = follows_cn & ~np.isnan(victims.cn_objective_db)
+        by_objective &= is_under_examination(victims, interferers)
+        level_db = np.where(by_objective, level_db + victims.cn_objective_db, level_db)
+        earns_x &= ~(by_objective & victims.objective_allows_for_interference)
+        follows_cn &= ~by_objective
+    return Need(level_db, follows_cn, earns_x)
+
+
+def is_under_examination(victims: Carriers, interferers: Carriers) -> Flags:
+    """The later of the two. With no dates or the same, that is each victim: it asks for more."""
+    return ~(victims.protection_date < interferers.protection_date)
+
+
+def _over_cn_db(victims: Carriers, rule: RequiredCiRule) -> Floats:
+    return np.where(is_peaked(victims), rule.strict_over_cn_db, rule.over_cn_db)
+
+
+def usual_required_ci_db(victims: Carriers, cn_db: Floats, criteria: Criteria) -> Floats:
+    """What a victim that nothing reaches would need from a digital interferer."""
+    by_rule_db = np.fmin(cn_db, victims.cn_objective_db) + _over_cn_db(
+        victims, criteria.required_ci
     )
-    agreed_db = victims.agreed_ci_db[:, None]
-    by_rule = np.isnan(agreed_db)
-    return np.where(by_rule, usual_db, agreed_db), np.where(by_rule, from_tv_db, agreed_db)
+    return np.where(np.isnan(victims.agreed_ci_db), by_rule_db, victims.agreed_ci_db)
 
 
-def takes_tv_rule(
-    victims: CarrierArrays, interferers: CarrierArrays, overlaps: tuple[Floats, Floats]
-) -> Flags | None:
-    """Pairs under the column "from TV-FM or other"; None if there is no such interferer."""
-    peaked = (interferers.carrier_type == _TV_FM) | (interferers.carrier_type == _OTHER)
-    if not peaked.any():
-        return None
-    width_mhz = victims.uplink.bandwidth_mhz[:, None] - TOUCHING_MHZ
-    fits_up = (overlaps[0] == 0) | (width_mhz <= interferers.uplink.equivalent_mhz)
-    fits_down = (overlaps[1] == 0) | (width_mhz <= interferers.downlink.equivalent_mhz)
-    flags: Flags = peaked & ((victims.carrier_type != _DIGITAL)[:, None] | (fits_up & fits_down))
-    return flags
-
-
-def term_x_db(victims: CarrierArrays, cn_db: Floats, criteria: Criteria) -> Floats:
-    """By victim and site: what a C/N that counts no outside interference adds to the margin."""
-    if not is_examination(criteria):
-        return np.zeros_like(cn_db)
+def term_x_db(victims: Carriers, criteria: Criteria) -> Floats:
+    """By victim: what a C/N that counts no outside interference earns in the examination."""
     rule = criteria.required_ci
-    x_db = np.where(victims.carrier_type == _TV_FM, rule.x_tv_db, rule.x_db)[:, None]
-    allowed_for = victims.objective_allows[:, None] & (victims.objective_db[:, None] <= cn_db)
-    return np.where(allowed_for | ~np.isnan(victims.agreed_ci_db)[:, None], 0.0, x_db)
+    x_db = np.where(victims.carrier_type == _TV_FM, rule.x_tv_db, rule.x_db)
+    return x_db * is_examination(criteria)
+
+
+def highest_cn_db(victims: Carriers, criteria: Criteria) -> Floats:
+    """By victim: the computed C/N above which the objective takes its place.
+
+    An objective that allows for interference earns no X: min(objective, C/N − X), in scenario II.
+    """
+    allowance_db = term_x_db(victims, criteria) * victims.objective_allows_for_interference
+    return np.nan_to_num(victims.cn_objective_db + allowance_db, nan=np.inf, posinf=np.inf)

@@ -19,7 +19,8 @@ import numpy as np
 from coordination.antennas.beams import GroundBeam
 from coordination.geometry.ellipsoid import Sites
 from coordination.geometry.separation import geocentric_separation_deg
-from coordination.interference.carriers import DIRECTIONS, Carrier, Leg, LegArrays, site_at
+from coordination.interference.carrier_table import Carriers
+from coordination.interference.carriers import DIRECTIONS, Carrier, Leg, site_at
 from coordination.interference.coupling import (
     beam_factor,
     range_squared_km2,
@@ -27,7 +28,8 @@ from coordination.interference.coupling import (
     side_lobe,
     side_lobe_dbi,
 )
-from coordination.interference.criteria import Criteria, counted_share, overlap_mhz
+from coordination.interference.criteria import Criteria, counted_share
+from coordination.interference.overlap import overlap_mhz
 from coordination.units import Floats, from_db
 
 SitesOf = Callable[[Leg], Sites]
@@ -95,9 +97,10 @@ def factors_of(
     builder = _Builder(options, sites_of)
     weakness = uplink_exposure = downlink_weakness = _ONE
     strengths = []
+    sides = Carriers.of([victim]), Carriers.of(interferers)
     for way in DIRECTIONS:
-        ours, theirs = LegArrays([victim], way), LegArrays(interferers, way)
-        shares = counted_share(overlap_mhz(ours, theirs), ours, theirs, criteria)[0]
+        ours, theirs = (side.leg(way) for side in sides)
+        shares = counted_share(overlap_mhz(ours, theirs), *sides, way, criteria)
         if leg := victim.leg(way):
             wanted = ours.strength_w_km2 * from_db(leg.wanted_station_gain_dbi)
             shares *= theirs.strength_w_km2 / wanted

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from coordination.antennas.beams import GroundBeam
-from coordination.geometry.ellipsoid import Sites, wrap_deg
+from coordination.geometry.ellipsoid import Sites
 from coordination.geometry.view import ground_of_view, sites_in_view
-from coordination.interference.carriers import Leg, site_at
+from coordination.interference.carriers import Terminal, site_at
 from coordination.memory import Memory, remembered
 from coordination.units import Floats
 
@@ -24,20 +24,28 @@ _MAX_FINE_PATCHES = 24
 _CREASE_STEPS = 30
 
 
-def search_sites(leg: Leg, beams: Iterable[GroundBeam]) -> Sites:
-    """The stated site, or a cover of the leg's area that is fine enough for these beams."""
-    if leg.area is None:
-        return site_at(leg.place)
-    finest_deg = leg.area.grid_step_deg * _VIEW_PER_GROUND_DEG * _STEPS_PER_BEAMWIDTH
-    every = dict.fromkeys([leg.beam, *beams])
-    narrow = [beam for beam in every if beam.beamwidths_deg[1] < finest_deg]
+def search_sites(terminal: Terminal, beams: Iterable[GroundBeam]) -> Sites:
+    """The stated site, or a cover of the station's area that is fine enough for these beams."""
+    area, memory, own = terminal.area, terminal.memory, terminal.beam.as_relative[0]
+    if area is None:
+        return site_at(terminal.place)
+    every = dict.fromkeys([own, *(beam.as_relative[0] for beam in beams)])
+    narrow = [beam for beam in every if _is_narrow(beam, area)]
     shaped = [beam for beam in every if beam.turning_points is not None]
-    own_deg = leg.beam.orbit.longitude_deg
+    own_deg = own.orbit.longitude_deg
     for chosen in narrow, shaped:
-        chosen.sort(key=lambda beam: abs(float(wrap_deg(beam.orbit.longitude_deg - own_deg))))
-    creases = _creases(leg.memory, leg.area, leg.beam)
-    key = leg.area, leg.place.height_m, tuple(narrow), tuple(shaped[:_MAX_FINE_PATCHES]), creases
-    return _cover(leg.memory, *key, memory=leg.memory)
+        chosen.sort(key=lambda beam: abs((beam.orbit.longitude_deg - own_deg + 180) % 360 - 180))
+    key = area, terminal.place.height_m, tuple(narrow), tuple(shaped[:_MAX_FINE_PATCHES])
+    return _cover(memory, *key, _creases(memory, area, own), memory=memory)
+
+
+def adds_sites(beam: GroundBeam, area: "Area") -> bool:
+    """Whether the search of an area is finer for this beam than for a wide and smooth one."""
+    return _is_narrow(beam, area) or beam.turning_points is not None
+
+
+def _is_narrow(beam: GroundBeam, area: "Area") -> bool:
+    return beam.beamwidths_deg[1] < area.grid_step_deg * _VIEW_PER_GROUND_DEG * _STEPS_PER_BEAMWIDTH
 
 
 @remembered

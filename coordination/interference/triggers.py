@@ -1,102 +1,218 @@
-"""What calls for coordination: ΔT/T (Appendix 8) and the coordination arc (Appendix 5)."""
+"""ΔT/T between like directions: Appendix 8, Case I."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from coordination.interference.carriers import (
-    DIRECTIONS,
-    Carrier,
-    CarrierArrays,
-    Direction,
-    LegArrays,
-    Place,
-)
+from coordination.interference.alternatives import same_paths, unbeaten_rows
+from coordination.interference.carrier_table import Carriers, Legs, classes_of, numbered
+from coordination.interference.carriers import DIRECTIONS, Direction, Place
+from coordination.interference.coupling import stated_wanted_couplings
 from coordination.interference.criteria import Criteria, is_examination, polarisation_factor
-from coordination.interference.encounters import Batch, Block, Encounters, run_starts
+from coordination.interference.entries import ByVictim, in_victim_order
+from coordination.interference.paths import Batch, batches
+from coordination.interference.runs import first_highest, reduced, run_starts, to_rows
 from coordination.progress import Progress, no_progress
 from coordination.units import BOLTZMANN_DBW_PER_K_HZ, Floats, Indices, from_db
 
 _KELVIN_PER_W_PER_MHZ = float(from_db(-BOLTZMANN_DBW_PER_K_HZ - 60))
+_SLAB_CELLS = 65_536
 
 
-class NoiseRise(NamedTuple):
-    """One victim link against one network, from that network's worst carrier each way."""
+@dataclass(frozen=True, eq=False)
+class NoiseRises(ByVictim):
+    """A row for each victim link and network that overlap, from that network's worst carrier each
+    way. A direction that the victim lacks has no rise."""
 
-    victim: int
-    network: str
-    satellite_rise_k: float
-    station_rise_k: float
+    network: Indices
+    """Its place in the interferers' `networks`."""
+    satellite_rise_k: Floats
+    station_rise_k: Floats
     """At the receiver's worst site."""
-    uplink_percent: float
-    downlink_percent: float
-    link_percent: float
-    link_station_rise_k: float
-    """This and the next two are taken at the site that is worst for the whole link."""
-    transmission_gain: float
-    link_noise_k: float
-    uplink_source: int
-    """The interfering carrier that is worst for the whole link, or −1."""
-    downlink_source: int
-    receiver: Place | None
-    """The site that is worst for the whole link; None for the stated one."""
+    uplink_percent: Floats
+    downlink_percent: Floats
+    link_percent: Floats
+    """With filed γ and T if there are any, and else with those of the link budget."""
+    link_station_rise_k: Floats
+    """This and the rest are taken at the site that is worst for the whole link."""
+    transmission_gain: Floats
+    link_noise_k: Floats
+    uplink_source: Indices
+    """The worst interfering carrier, or −1."""
+    downlink_source: Indices
+    latitude_deg: Floats
+    """NaN for the stated site."""
+    longitude_deg: Floats
+
+    def receiver(self, row: int, victims: Carriers) -> Place | None:
+        leg = victims[self.victim[row]].downlink
+        if leg is None or np.isnan(self.latitude_deg[row]):
+            return None
+        return Place(self.latitude_deg.item(row), self.longitude_deg.item(row), leg.place.height_m)
 
 
 def noise_rises(
-    victims: Sequence[Carrier],
-    interferers: Sequence[Carrier],
-    criteria: Criteria,
-    progress: Progress = no_progress,
-) -> list[NoiseRise]:
-    """ΔT/T for each victim and each network with which its bands overlap."""
-    encounters = Encounters(victims, interferers)
+    victims: Carriers, interferers: Carriers, criteria: Criteria, progress: Progress = no_progress
+) -> NoiseRises:
+    """Of interferers that differ only in their density, just the highest is taken; and victims
+    that differ in nothing that ΔT/T reads are worked out once."""
     widths_mhz = {way: density_widths_mhz(interferers, way, criteria) for way in DIRECTIONS}
-    rises: list[NoiseRise] = []
-    for batch in encounters.batches(progress):
-        for block in batch.blocks():
-            up_k, down_k = (
-                (overlap > 0)
-                * polarisation_factor(block.victims.leg(way), block.interferers.leg(way), criteria)
-                * (_KELVIN_PER_W_PER_MHZ / widths_mhz[way][block.interferers.index])
-                for way, overlap in zip(DIRECTIONS, block.overlaps_mhz, strict=True)
+    densities = [interferers.leg(way).power_w / widths_mhz[way] for way in DIRECTIONS]
+    sources = unbeaten_rows(same_paths(interferers), [np.add(*densities), *densities])
+    both_ways = victims.uplink.present & victims.downlink.present
+    stand_ins, stand_in = classes_of(
+        *same_paths(victims),
+        numbered(victims.filed_noise.tolist())[1],
+        both_ways * (victims.downlink.power_dbw - victims.uplink.power_dbw),
+    )
+    theirs = interferers.take(sources)
+    order = np.argsort(theirs.network, kind="stable")
+    parts = [
+        _batch_rises(
+            replace(batch, interferer_rows=sources[batch.interferer_rows]), widths_mhz, criteria
+        )
+        for batch in batches(victims.take(stand_ins), theirs, order, progress)
+        if len(batch.victim)
+    ]
+    found = in_victim_order(parts or [NoiseRises.zeros(0)], len(stand_ins))
+    counts = np.bincount(found.victim, minlength=len(stand_ins))
+    sizes = counts[stand_in]
+    shifts = (np.cumsum(counts) - counts)[stand_in] - (np.cumsum(sizes) - sizes)
+    rows = found.take(np.repeat(shifts, sizes) + np.arange(sizes.sum()))
+    return replace(rows, victim=np.repeat(np.arange(len(victims), dtype=np.int32), sizes))
+
+
+def _batch_rises(
+    batch: Batch, widths_mhz: dict[Direction, Floats], criteria: Criteria
+) -> NoiseRises:
+    source = batch.interferer_rows[batch.interferer]
+    starts = run_starts(batch.victim, batch.theirs.network)
+    victim, none = batch.victim[starts], np.zeros(len(starts))
+    # ΔT = p' G' G / (k L), with p' the interferer's peak power density.
+    rises_k = {
+        way: paths.interferer_w
+        * polarisation_factor(batch.ours.leg(way), batch.theirs.leg(way), criteria)
+        * (_KELVIN_PER_W_PER_MHZ / widths_mhz[way][source])
+        for way, paths in batch.paths.items()
+    }
+    satellite_noise_k, station_noise_k = (batch.victims.leg(w).noise_k[victim] for w in DIRECTIONS)
+    satellite_k, station_k, link_station_k = none, none, none
+    uplink_source = downlink_source = np.full(len(starts), -1)
+    gain, noise_k = np.ones(len(starts)), satellite_noise_k + station_noise_k
+    latitude_deg = longitude_deg = none + np.nan
+    if "uplink" in rises_k:
+        worst = first_highest(rises_k["uplink"], starts)
+        satellite_k = rises_k["uplink"][worst]
+        uplink_source = np.where(satellite_k > 0, source[worst], -1)
+    if down := batch.paths.get("downlink"):
+        highest_k = rises_k["downlink"] * down.stray_gain.max(axis=1)[down.stray_row]
+        worst = first_highest(highest_k, starts)
+        station_k, site = highest_k[worst], down.stray_gain.argmax(axis=1)[down.stray_row[worst]]
+        if "uplink" in rises_k:
+            gain, noise_k = _whole_link(
+                batch, starts, rises_k["downlink"], satellite_k, station_k, site
             )
-            down_k = down_k[:, None] * block.downlink_w
-            rises += _block_rises(encounters, batch, block, up_k * block.uplink_w, down_k)
-    return rises
+        there_k = (
+            rises_k["downlink"]
+            * down.stray_gain[down.stray_row, to_rows(site, starts, len(source))]
+        )
+        worst = first_highest(there_k, starts)
+        link_station_k = there_k[worst]
+        downlink_source = np.where(link_station_k > 0, source[worst], -1)
+        if down.sites is not None:
+            latitude_deg, longitude_deg = (
+                down.sites.latitude_deg[site],
+                down.sites.longitude_deg[site],
+            )
+    return NoiseRises(
+        batch.victim_rows[victim].astype(np.int32),
+        batch.theirs.network[starts],
+        satellite_k,
+        station_k,
+        100 * satellite_k / np.maximum(satellite_noise_k, 1),
+        100 * station_k / np.maximum(station_noise_k, 1),
+        # ΔT = γ ΔTs + ΔTe (Appendix 8, § 2.2.1.1). With one direction only, γ is 1.
+        100 * (gain * satellite_k + link_station_k) / noise_k,
+        link_station_k,
+        gain,
+        noise_k,
+        uplink_source,
+        downlink_source,
+        latitude_deg,
+        longitude_deg,
+    )
 
 
-def density_widths_mhz(carriers: Sequence[Carrier], way: Direction, criteria: Criteria) -> Floats:
+def _whole_link(
+    batch: Batch,
+    starts: Indices,
+    down_k: Floats,
+    satellite_k: Floats,
+    station_k: Floats,
+    site: Indices,
+) -> tuple[Floats, Floats]:
+    """γ and T for each row. Where γ follows from the budget it varies with the receiver's site,
+    and `site` is then changed to the one that is worst for the whole link."""
+    victims, victim, down = batch.victims, batch.victim[starts], batch.paths["downlink"]
+    terminals, place = victims.uplink.in_use
+    carrier_up_w = victims.uplink.strength_w_km2 * stated_wanted_couplings(terminals)[place]
+    gain_at_1 = (down.carrier_w / carrier_up_w)[victim]
+    satellite_noise_k, station_noise_k = (victims.leg(way).noise_k[victim] for way in DIRECTIONS)
+    filed, filed_as = numbered(victims.filed_noise.tolist())
+    is_computed = np.array([not each for each in filed])[filed_as][victim]
+    if len(down.wanted_gain) > 1 and is_computed.any():
+        row = to_rows(np.arange(len(starts)), starts, len(down_k))
+        pairs = unbeaten_rows([row, down.stray_row], [down_k])
+        pairs = pairs[is_computed[row[pairs]]]
+        firsts = run_starts(row[pairs])
+        cuts = firsts[run_starts(firsts * len(down.wanted_gain) // _SLAB_CELLS)]
+        for slab in np.split(pairs, cuts[1:]):
+            runs = run_starts(row[slab])
+            rows = row[slab[runs], None]
+            by_site_k = reduced(
+                np.maximum, down_k[slab, None] * down.stray_gain[down.stray_row[slab]], runs
+            )
+            gains = gain_at_1[rows] * down.wanted_gain
+            ratios = (gains * satellite_k[rows] + by_site_k) / (
+                gains * satellite_noise_k[rows] + station_noise_k[rows]
+            )
+            site[rows[:, 0]] = ratios.argmax(axis=1)
+    gain = gain_at_1 * down.wanted_gain[site]
+    noise_k = gain * satellite_noise_k + station_noise_k
+    for number, tried in enumerate(filed):
+        if tried:
+            rows = np.flatnonzero(filed_as[victim] == number)
+            gains_db, noises_k = np.array(tried).T
+            rises_k = from_db(gains_db) * satellite_k[rows, None] + station_k[rows, None]
+            worse = (rises_k / noises_k).argmax(axis=1)
+            gain[rows], noise_k[rows] = from_db(gains_db)[worse], noises_k[worse]
+    return gain, noise_k
+
+
+def density_widths_mhz(carriers: Carriers, way: Direction, criteria: Criteria) -> Floats:
     """Power over the density in the worst 4 kHz below 15 GHz, or the worst 1 MHz above."""
-    widths_mhz = np.ones(len(carriers))
-    by_beam: dict[tuple[str, str], list[int]] = {}
-    windows_mhz = np.zeros(len(carriers))
-    for index, carrier in enumerate(carriers):
-        if leg := carrier.leg(way):
-            widths_mhz[index] = carrier.bandwidth_mhz / 10 ** (leg.peak_density_excess_db / 10)
-            windows_mhz[index] = 0.004 if leg.frequency_mhz < 15_000 else 1.0
-            by_beam.setdefault((carrier.network, leg.beam_name), []).append(index)
-    if is_examination(criteria):
-        return widths_mhz
-    for members in by_beam.values():
-        narrow = np.flatnonzero(widths_mhz[members] < windows_mhz[members])
-        if len(narrow):
-            sharing = CarrierArrays(
-                [carriers[n] for n in members], {carriers[members[0]].network: 0}
-            )
-            for member in narrow.tolist():
-                # A narrow carrier spreads over the window, but shares it with those beside it.
-                window_mhz = windows_mhz[members[member]]
-                spread_mhz = window_mhz / _crowd(
-                    sharing.leg(way), sharing.group, member, window_mhz
+    legs = carriers.leg(way)
+    windows_mhz = np.where(legs.frequency_mhz < 15_000, 0.004, 1.0) * legs.present
+    is_narrow = legs.equivalent_mhz < windows_mhz
+    if is_examination(criteria) or not is_narrow.any():
+        return legs.equivalent_mhz
+    # A narrow carrier spreads over the window, but shares it with those beside it in its beam.
+    crowds = np.ones(len(carriers))
+    _, beam = classes_of(carriers.network, legs.numbered_by(lambda each: each.beam_name)[1])
+    by_beam = np.argsort(beam, kind="stable")
+    for members in np.split(by_beam, run_starts(beam[by_beam])[1:]):
+        group = carriers.group[members]
+        if is_narrow[members].any() and np.ptp(group):
+            sharing = legs.take(members)
+            for member in np.flatnonzero(is_narrow[members]).tolist():
+                crowds[members[member]] = _crowd(
+                    sharing, group, member, windows_mhz[members[member]]
                 )
-                widths_mhz[members[member]] = max(widths_mhz[members[member]], spread_mhz)
-    return widths_mhz
+    return np.maximum(legs.equivalent_mhz, windows_mhz / crowds)
 
 
-def _crowd(legs: LegArrays, group: Indices, member: int, window_mhz: float) -> float:
+def _crowd(legs: Legs, group: Indices, member: int, window_mhz: float) -> float:
     """The most power in a window that holds one carrier, over that carrier's own."""
-    power = legs.strength_w_km2 * (legs.low_mhz + legs.high_mhz) ** 2  # In any one unit.
     # The window's lower edge may lie from `first_mhz` to `last_mhz`.
     width_mhz = min(legs.bandwidth_mhz[member], window_mhz)
     first_mhz = legs.low_mhz[member] + width_mhz - window_mhz
@@ -106,71 +222,11 @@ def _crowd(legs: LegArrays, group: Indices, member: int, window_mhz: float) -> f
     if not len(near):
         return 1.0
     near = near[np.argsort(group[near])]
-    others = legs[near]
+    others = legs.at(near)
     starts_mhz = np.append(others.low_mhz, others.high_mhz - window_mhz).clip(first_mhz, last_mhz)
     starts_mhz = np.unique(starts_mhz)[:, None]
     inside_mhz = np.minimum(others.high_mhz, starts_mhz + window_mhz)
     inside_mhz -= np.maximum(others.low_mhz, starts_mhz)
-    inside = power[near] * (inside_mhz / others.equivalent_mhz).clip(0, 1)
-    worst = np.maximum.reduceat(inside, run_starts(group[near]), axis=1)
-    return 1 + float(worst.sum(axis=1).max() / power[member])
-
-
-def _link_noise(
-    victim: Carrier, arrays: CarrierArrays, gain: Floats
-) -> list[tuple[Floats, Floats]]:
-    """The pairs of γ and T to try, each by receiver site."""
-    if victim.uplink and victim.downlink and victim.filed_noise:
-        ones = np.ones_like(gain)
-        return [
-            (from_db(gain_db) * ones, noise_k * ones) for gain_db, noise_k in victim.filed_noise
-        ]
-    return [(gain, arrays.downlink.noise_k + gain * arrays.uplink.noise_k)]
-
-
-def _block_rises(
-    encounters: Encounters, batch: Batch, block: Block, up_k: Floats, down_k: Floats
-) -> list[NoiseRise]:
-    starts = run_starts(block.interferers.network)
-    ends = [*starts[1:], len(block.interferers)]
-    overlapping = np.logical_or.reduceat(np.add(*block.overlaps_mhz) > 0, starts, axis=1)
-    carriers_up_w, carriers_down_w = (
-        batch.stated_uplink_w()[block.rows],
-        batch.downlink_w[block.rows],
-    )
-    rises = []
-    for row in np.flatnonzero(overlapping.any(axis=1)):
-        arrays = block.victims[row]
-        victim = encounters.victims[int(arrays.index)]
-        # With one direction only, γ = 1 reduces ΔT/T to that of the one receiver.
-        bent = victim.uplink and victim.downlink
-        gain = carriers_down_w[row] / carriers_up_w[row] if bent else np.ones(down_k.shape[1])
-        gains, noises_k = np.concatenate(_link_noise(victim, arrays, gain), axis=1)
-        for network in np.flatnonzero(overlapping[row]):
-            columns = slice(starts[network], ends[network])
-            ups, downs = up_k[row, columns], down_k[row, :, columns]
-            satellite_k, station_k = float(ups.max()), float(downs.max())
-            by_site_k = np.resize(downs.max(axis=1), len(gains))
-            # ΔT = γ ΔTs + ΔTe (Roddy, Satellite Communications, 4th ed., page 417).
-            ratios = (gains * satellite_k + by_site_k) / noises_k
-            worst = int(ratios.argmax())
-            site, sites = worst % len(downs), batch.sites.get("downlink")
-            sources = block.interferers.index[columns]
-            rises.append(
-                NoiseRise(
-                    int(arrays.index),
-                    encounters.networks[block.interferers.network[starts[network]]],
-                    satellite_k,
-                    station_k,
-                    100 * satellite_k / victim.uplink.receiver_noise_k if victim.uplink else 0.0,
-                    100 * station_k / victim.downlink.receiver_noise_k if victim.downlink else 0.0,
-                    100 * float(ratios[worst]),
-                    float(by_site_k[worst]),
-                    float(gains[worst]),
-                    float(noises_k[worst]),
-                    int(sources[ups.argmax()]) if satellite_k else -1,
-                    int(sources[downs[site].argmax()]) if by_site_k[worst] else -1,
-                    Place.among(sites, site) if sites else None,
-                )
-            )
-    return rises
+    inside_w = others.power_w * (inside_mhz / others.equivalent_mhz).clip(0, 1)
+    worst_w = np.maximum.reduceat(inside_w, run_starts(group[near]), axis=1)
+    return 1 + float(worst_w.sum(axis=1).max() / legs.power_w[member])

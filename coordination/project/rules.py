@@ -7,6 +7,7 @@ from coordination.project.fields import Model, choice, flag, group, number, rows
 
 CONVENTIONS = {"as_planned": "As planned", "itu_examination": "ITU examination"}
 _UNCHECKED = "The defaults were not checked against the ITU text."
+_PFD = "dB(W/(m² Hz))"
 
 
 class RequiredCi(Model):
@@ -48,6 +49,23 @@ class PolarisationIsolation(Model):
     crossed_linear_db: float = number("Crossed linear", "dB", 0.0, 0, 50)
 
 
+class Resolution762(Model):
+    """In dB(W/(m² Hz)), from the Radio Regulations, 2024 edition."""
+
+    applies: bool = flag(
+        "Clears by pfd",
+        True,
+        help="In the ITU examination, beyond 7° at 6 GHz and 6° in Ku band, a pair under the "
+        "threshold has no C/I to meet.",
+    )
+    uplink_6_ghz_db: float = number("Uplink, 6 GHz", _PFD, -204.0, -300, -100)
+    uplink_14_ghz_db: float = number("Uplink, 14 GHz", _PFD, -208.0, -300, -100)
+    downlink_db: float = number(
+        "Downlink", _PFD, -187.2, -300, -100, help="This + 25 log(θ/5), from 5.8° to 20.9°."
+    )
+    far_downlink_db: float = number("Downlink, beyond 20.9°", _PFD, -171.67, -300, -100)
+
+
 class Triggers(Model):
     delta_t_limit_percent: float = number("ΔT/T limit", "%", 6.0, 0.01, 1000)
     edition: Literal["current", "wrc12"] = choice(
@@ -73,10 +91,11 @@ class Rules(Model):
         "as_planned",
         CONVENTIONS,
         help="As planned counts a narrow interferer once. The ITU examination repeats it "
-        "to fill the wanted band, and adds the term X to the margin.",
+        "to fill the wanted band, judges each direction alone and adds the term X.",
     )
     required_ci: RequiredCi = group("Required C/I", RequiredCi, help=_UNCHECKED)
     polarisation: PolarisationIsolation = group(
         "Polarisation", PolarisationIsolation, help=_UNCHECKED
     )
+    resolution_762: Resolution762 = group("Resolution 762", Resolution762)
     triggers: Triggers = group("Coordination triggers", Triggers)

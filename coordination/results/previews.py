@@ -9,7 +9,6 @@ from coordination.interference.pairs import assess
 from coordination.project import (
     Beam,
     BeamPattern,
-    Link,
     Network,
     Project,
     ServiceArea,
@@ -56,7 +55,7 @@ def preview(project: Project, path: Path) -> Result | None:
         return Result(
             "", [Figure("Served", scene.area(network, item.name).area_km2, "km²", ",.0f")]
         )
-    return _link(scene, network, item)
+    return _link(scene, network, int(path[3]))
 
 
 def _frequencies_mhz(network: Network, station: Station) -> list[float]:
@@ -127,13 +126,15 @@ def _cuts(pattern: BeamPattern, beam: Beam) -> Plot:
     return Plot("Pattern", Axis("Off axis", "°"), _GAIN_AXIS, curves)
 
 
-def _link(scene: Scene, network: Network, link: Link) -> Result:
-    carrier = scene.carriers(network.model_copy(update={"links": (link,)}), roaming=False)[0]
+def _link(scene: Scene, network: Network, place: int) -> Result:
+    if not len(carriers := scene.carriers(network, roaming=False, only=np.array([place]))):
+        return Result("It is switched off.")
+    carrier = carriers[0]
     figures = [Figure("Bandwidth", carrier.bandwidth_mhz, "MHz", "g")]
     if up := carrier.uplink:
         figures.append(Figure("Station e.i.r.p.", up.power_dbw + up.antenna.peak_dbi, "dBW"))
     if down := carrier.downlink:
         gain_dbi = float(down.beam.gain_dbi(site_at(down.place))[0])
         figures.append(Figure("Satellite e.i.r.p.", down.power_dbw + gain_dbi, "dBW"))
-    cn_db = assess([carrier], [], scene.project.rules).aggregates.cn_db[0]
+    cn_db = assess(carriers, [], scene.project.rules).links.lowest_cn_db[0]
     return Result("At the stated sites:", [*figures, Figure("C/N", float(cn_db), "dB")])

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from coordination.results.result import Column, Figure, Result, Table
+from coordination.results.cells import LazyCells
+from coordination.results.result import Column, Figure, Matrix, Result, Table
 
 MAX_TEXT_ROWS = 200
 NOT_APPLICABLE = "–"
@@ -37,6 +38,24 @@ def fails(column: Column, value: Any) -> bool:
     return column.is_margin and isinstance(value, int | float | np.number) and bool(value < 0)
 
 
+def matrix_as_table(matrix: Matrix) -> Table:
+    columns = [Column(matrix.row_heading, matrix.row_labels)]
+    for place, label in enumerate(matrix.column_labels):
+        columns.append(Column(label, matrix.margins_db[:, place], "dB", is_margin=True))
+        if matrix.failing is not None:
+            columns.append(Column(f"{label}, failing", matrix.failing[:, place], format=",d"))
+    if matrix.remarks is not None and matrix.remarks.any():
+        remarks = ["; ".join(dict.fromkeys(filter(None, row))) for row in matrix.remarks.tolist()]
+        columns.append(Column("Remark", remarks))
+    return Table(matrix.title, columns, note=matrix.note, leads=True, shown=matrix.shown)
+
+
+def overview_tables(result: Result) -> list[Table]:
+    """The matrices that sum up many pairs in each cell, for where no picture can be shown."""
+    views = (each for each in result.views if isinstance(each, Matrix))
+    return [matrix_as_table(each) for each in views if each.failing is not None]
+
+
 def table_as_text(table: Table) -> str:
     columns = []
     for column in table.columns:
@@ -47,7 +66,8 @@ def table_as_text(table: Table) -> str:
         align = str.ljust if all(isinstance(value, str) for value in values) else str.rjust
         width = max(map(len, [column.shown_heading, *cells]))
         columns.append([align(cell, width) for cell in (column.shown_heading, *cells)])
-    lines = [table.caption, *("  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True))]
+    lines = [table.caption, *textwrap.wrap(table.note, 100)]
+    lines += ["  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True)]
     if len(table) > MAX_TEXT_ROWS:
         lines.append(f"  And {len(table) - MAX_TEXT_ROWS:,} more rows; --json gives them all.")
     return "\n".join(lines)
@@ -57,7 +77,7 @@ def result_as_text(result: Result) -> str:
     def wrapped(sentence: str) -> str:
         return textwrap.fill(sentence, 100, subsequent_indent="  ")
 
-    tables = sorted(result.tables, key=lambda table: not table.leads)
+    tables = sorted([*overview_tables(result), *result.tables], key=lambda table: not table.leads)
     blocks = [
         result.summary,
         "\n".join(
@@ -83,8 +103,8 @@ def _plain(value: Any) -> Any:
     if is_dataclass(value):
         named = ((field.name, getattr(value, field.name)) for field in fields(value))
         return {name: _plain(part) for name, part in named if name not in _FOR_THE_WINDOW}
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
+    if isinstance(value, np.ndarray | np.generic | LazyCells):
+        value = np.asarray(value).tolist()
     if isinstance(value, list | tuple | range):
         return [_plain(each) for each in value]
     if isinstance(value, float) and not math.isfinite(value):

@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeVar
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from coordination.project import Project
 from coordination.project.settings import StudySettings
+from coordination.results.cells import LazyCells
 from coordination.units import Floats
 
 Style = Literal["line", "dashed", "thin", "faint", "points", "crosses", "impulses", "filled"]
@@ -113,7 +115,8 @@ class Table(Worded):
         return len(self.columns[0].values) if self.columns else 0
 
     def column(self, label: str) -> Sequence[Cell] | NDArray[Any]:
-        return _by_name(self.columns, "label")[label].values
+        values = _by_name(self.columns, "label")[label].values
+        return np.asarray(values) if isinstance(values, LazyCells) else values
 
 
 @dataclass(frozen=True)
@@ -227,6 +230,9 @@ class Matrix(Worded):
     """If a cell stands for many pairs and shows the worst: how many of them fail."""
     row_heading: str = "Victim"
     column_heading: str = "Interferer"
+    remarks: NDArray[Any] | None = None
+    """For each cell, why it is no plain pass; "" if it is."""
+    note: str = ""
 
 
 View = Plot | Bars | Matrix

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
-from coordination.interference.arc import bands_of, shared
+import numpy as np
+
 from coordination.interference.budget import Term
+from coordination.interference.carrier_table import Carriers
 from coordination.interference.carriers import Carrier
+from coordination.interference.overlap import overlaps_any
 from coordination.project import Rules
 from coordination.project.rules import CONVENTIONS
 from coordination.results.result import Table, table_of_rows
@@ -14,6 +17,10 @@ MAX_WARNINGS = 30
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some_names(names: Sequence[str], most: int = 3) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def decibels(value_db: float, decimals: int = 1) -> str:
@@ -28,7 +35,11 @@ def rule_assumptions(rules: Rules) -> list[str]:
     if rules.convention == "as_planned":
         convention = "a narrow interferer counts once, at its own frequency."
     else:
-        convention = "a narrow interferer is repeated to fill the wanted band; margins gain X."
+        convention = (
+            "Rules of Procedure, Part B, Section B3 (2021, revision 2). Uplink and downlink are "
+            "judged apart; a narrow interferer is repeated to fill the wanted band, and a digital "
+            "one is spread evenly; a computed C/N, or an objective from before 2005, earns X."
+        )
     isolation = "as the project's rules state" if rules.polarisation.agreed else "none is agreed"
     return [
         f"{convention_name(rules)}: {convention}",
@@ -68,15 +79,16 @@ def by_network(carriers: Sequence[Carrier]) -> dict[str, list[Carrier]]:
 
 def opposite_direction_warnings(carriers: Sequence[Carrier], our_name: str | None) -> list[str]:
     """For an uplink in another network's downlink band; with a name, only where it is ours."""
-    if not shared(bands_of(carriers, "uplink"), bands_of(carriers, "downlink")):
-        return []
-    networks = by_network(carriers)
-    down = {name: bands_of(members, "downlink") for name, members in networks.items()}
-    return [
-        f"An uplink of {name} shares frequencies with a downlink of {other}. Interference between "
-        "opposite directions is not calculated."
-        for name, members in networks.items()
-        for up in [bands_of(members, "uplink")]
-        for other in (networks if our_name in (None, name) else networks.keys() & {our_name})
-        if other != name and shared(up, down[other])
-    ]
+    table = Carriers.of(carriers)
+    crosses = overlaps_any(table.uplink, table.downlink)
+    warnings = []
+    for number in np.unique(table.network[crosses]).tolist():
+        name, is_its = table.networks[number], table.network == number
+        reached = overlaps_any(table.downlink, table.uplink.take(crosses & is_its)) & ~is_its
+        warnings += [
+            f"An uplink of {name} shares frequencies with a downlink of {table.networks[other]}. "
+            "Interference between opposite directions is not calculated."
+            for other in np.unique(table.network[reached]).tolist()
+            if our_name in (None, name, table.networks[other])
+        ]
+    return warnings

@@ -1,58 +1,43 @@
 """Some victim links against one carrier, one network or all networks."""
 
-from collections.abc import Collection, Sequence
-
 import numpy as np
 
 from coordination.errors import InputError
-from coordination.interference.carriers import DIRECTIONS, Carrier, Direction, LegArrays
-from coordination.interference.criteria import overlap_mhz
-from coordination.interference.encounters import MAX_PAIRS
-from coordination.interference.pairs import Assessment, Entries, Level
+from coordination.interference.carrier_table import Carriers
+from coordination.interference.entries import Assessment, Entries, Level
+from coordination.interference.overlap import meets_any
+from coordination.interference.pairs import lowest_margins
+from coordination.progress import Progress, no_progress
 from coordination.project import Project
 from coordination.scene.resolving import Scene
-from coordination.units import Flags
+from coordination.units import Flags, Indices
 
 LinkKey = tuple[str, str]
 """The names of a network and of one of its links."""
 
 
-def key_of(carrier: Carrier) -> LinkKey:
-    return carrier.network, carrier.name
+def places_by_network(carriers: Carriers) -> dict[str, Indices]:
+    """Where they stand among the links of each of their networks."""
+    order = np.argsort(carriers.network, kind="stable")
+    numbers, starts = np.unique(carriers.network[order], return_index=True)
+    parts = np.split(carriers.link[order], starts[1:])
+    return {carriers.networks[n]: part for n, part in zip(numbers.tolist(), parts, strict=False)}
 
 
-def overlapping(
-    victims: Sequence[Carrier], interferers: Sequence[Carrier], direction: Direction
-) -> Flags:
-    """By victim and interferer."""
-    if len(victims) * len(interferers) > MAX_PAIRS:
-        raise InputError(f"There are more than {MAX_PAIRS:,} pairs. Choose one victim link.")
-    return overlap_mhz(LegArrays(victims, direction), LegArrays(interferers, direction)) > 0
-
-
-def carriers_of(scene: Scene, keys: Collection[LinkKey], *, roaming: bool) -> list[Carrier]:
-    """Resolves these links and no others."""
-    wanted = set(keys)
-    names = {network for network, _ in wanted}
-    carriers = []
-    for network in scene.project.networks:
-        if network.name in names:
-            links = tuple(link for link in network.links if (network.name, link.name) in wanted)
-            part = network.model_copy(update={"links": links})
-            carriers += scene.carriers(part, roaming=roaming)
-    return carriers
+def among(carriers: Carriers, chosen: Carriers) -> Flags:
+    """Which of `carriers` are the same links as `chosen`, though their values may differ."""
+    numbers = {name: number for number, name in enumerate(carriers.networks)}
+    network = np.array([numbers.get(name, -1) for name in chosen.networks], dtype=np.intp)
+    return np.isin(
+        (carriers.network << 32) + carriers.link, (network[chosen.network] << 32) + chosen.link
+    )
 
 
 class Dispute:
     """Empty names mean all links, and all other networks. Only links that overlap are kept."""
 
     def __init__(
-        self,
-        project: Project,
-        victim: LinkKey,
-        interferer: LinkKey,
-        *,
-        roaming: bool,
+        self, project: Project, victim: LinkKey, interferer: LinkKey, *, roaming: bool
     ) -> None:
         self.project, self.roaming = project, roaming
         self.network, self.interferer = project.network(victim[0]).name, interferer[0]
@@ -63,23 +48,22 @@ class Dispute:
         self.scene = Scene(project)
         self.everyone = self.scene.all_carriers(roaming=roaming)
         victims = self._chosen(self.network, victim[1])
-        others = [each for each in self.everyone if each.network != self.network]
-        interferers = self._chosen(self.interferer, link) if self.interferer else others
-        up, down = (overlapping(victims, interferers, way) for way in DIRECTIONS)
-        self.victims = [victims[n] for n in np.flatnonzero((up | down).any(axis=1))]
-        self.interferers = [interferers[n] for n in np.flatnonzero((up | down).any(axis=0))]
-        source = interferers[0].label if link else self.interferer or "all networks"
-        self.label = f"{victims[0].label if victim[1] else self.network} from {source}"
+        if self.interferer:
+            interferers = self._chosen(self.interferer, link)
+        else:
+            interferers = self.everyone.take(~self.everyone.in_network(self.network))
+        self.victims = victims.take(meets_any(victims, interferers))
+        self.interferers = interferers.take(meets_any(interferers, victims))
+        source = interferers.label(0) if link else self.interferer or "all networks"
+        self.label = f"{victims.label(0) if victim[1] else self.network} from {source}"
+        self._places = places_by_network(self.victims), places_by_network(self.interferers)
 
-    def _chosen(self, network: str, link: str) -> list[Carrier]:
-        name = self.project.network(network).name
-        found = [c for c in self.everyone if c.network == name and link in ("", c.name)]
-        if not found:
-            missing = f"no link “{link}”" if link else "no link yet. Add one with Edit ▸ Add"
-            raise InputError(f"“{name}” has {missing}.")
-        return found
+    def _chosen(self, network: str, link: str) -> Carriers:
+        owner = self.project.network(network)
+        place, chosen = self.scene.link_place(owner, link), self.everyone.in_network(owner.name)
+        return self.everyone.take(chosen & (self.everyone.link == place) if link else chosen)
 
-    def sides(self, project: Project, *, roaming: bool) -> tuple[list[Carrier], list[Carrier]]:
+    def sides(self, project: Project, *, roaming: bool) -> tuple[Carriers, Carriers]:
         """The victims and the interferers as they are in an edited project."""
         return self._sides(Scene(project), roaming)
 
@@ -93,23 +77,36 @@ class Dispute:
         known = set(self.scene.warnings)
         return [each for each in scene.warnings if each not in known]
 
-    def _sides(self, scene: Scene, roaming: bool) -> tuple[list[Carrier], list[Carrier]]:
-        keys = [*map(key_of, self.victims), *map(key_of, self.interferers)]
-        both = carriers_of(scene, keys, roaming=roaming)
-        ours = [each for each in both if each.network == self.network]
-        return ours, [each for each in both if each.network != self.network]
+    def _sides(self, scene: Scene, roaming: bool) -> tuple[Carriers, Carriers]:
+        networks = {network.name: network for network in scene.project.networks}
+        victims, interferers = (
+            Carriers.joined(
+                [
+                    scene.carriers(networks[name], roaming=roaming, only=places)
+                    for name, places in side.items()
+                ]
+            )
+            for side in self._places
+        )
+        return victims, interferers
 
     def entries(self, found: Assessment) -> Entries:
         entries: Entries = getattr(found, self.level)
         return entries
 
+    def margin_db(
+        self, victims: Carriers, interferers: Carriers, progress: Progress = no_progress
+    ) -> float:
+        """The lowest between these two sides. One carrier's pair is its network's single entry."""
+        lowest = lowest_margins(victims, interferers, self.project.rules, progress)
+        return lowest.aggregate_db if self.level == "aggregates" else lowest.single_entry_db
+
     def lowest_margin_db(self, found: Assessment) -> float:
         """From an assessment that may hold other carriers too."""
-        ours, theirs = set(map(key_of, self.victims)), set(map(key_of, self.interferers))
         entries = self.entries(found)
-        rows = np.array([key_of(each) in ours for each in found.victims])[entries.victim]
+        rows = among(found.victims, self.victims)[entries.victim]
         if self.level == "pairs":
-            rows &= np.array([key_of(each) in theirs for each in found.interferers])[entries.source]
+            rows &= among(found.interferers, self.interferers)[entries.source]
         elif self.level == "single_entries":
             rows &= entries.source == found.networks.index(self.interferer)
-        return float(entries.margin_db[rows].min(initial=np.inf))
+        return float(entries.take(rows).margin_db.min(initial=np.inf))

@@ -11,7 +11,7 @@ from coordination.interference.carriers import Direction, site_at
 from coordination.interference.pairs import assess, assess_at_worst_sites
 from coordination.project import Network, Project
 from coordination.scene.resolving import Scene, blaming
-from coordination.units import to_db
+from coordination.units import from_db, to_db
 
 
 class Entry(NamedTuple):
@@ -63,18 +63,18 @@ def victim_link(project: Project, network: str = "", link: str = "") -> VictimLi
     victim, others = scene.victim(network, link), scene.all_carriers()
     found = assess_at_worst_sites(victim, others, project.rules)
     pairs, total = found.pairs, found.aggregates
-    columns = pairs.ci_db, pairs.ci_up_db, pairs.ci_down_db, pairs.required_db, pairs.margin_db
+    up_db, down_db = -to_db(pairs.uplink_i_over_c), -to_db(pairs.downlink_i_over_c)
+    columns = pairs.ci_db, up_db, down_db, pairs.required_db, pairs.margin_db
     entries = []
     for row in np.argsort(pairs.ci_db):
-        if pairs.counted[row] and pairs.harm[row] > 0:
+        if pairs.counted[row] and pairs.i_over_allowed[row] > 0:
             source = others[pairs.source[row]]
             entries.append(Entry(source.network, source.name, *(float(c[row]) for c in columns)))
-    case = total.case[0]
     scene.check_contours([victim], others)
     return VictimLink(
         victim.label,
         float(total.cn_db[0]),
-        -float(to_db(total.cases.n_over_c[case] + total.cases.own_i_over_c[case])),
+        -float(to_db(from_db(-total.cn_db[0]) + total.own_i_over_c[0])),
         victim.cn_objective_db,
         victim.bandwidth_mhz,
         float(total.ci_db[0]),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,12 +12,11 @@ from coordination.antennas.envelope import Envelope
 from coordination.errors import InputError
 from coordination.geometry import Orbit, Sites
 from coordination.geometry.ellipsoid import arrival_angle_deg, wrap_deg
-from coordination.interference.carriers import Carrier, Direction, Leg, Place
-from coordination.interference.emission import parse_emission
+from coordination.interference.carrier_table import Carriers
+from coordination.interference.carriers import Carrier, Direction, Place, Terminal
 from coordination.interference.held_gain import held_gains
 from coordination.project import (
     Beam,
-    Link,
     Network,
     Project,
     ServiceArea,
@@ -24,7 +24,10 @@ from coordination.project import (
 )
 from coordination.project.contours import Contours
 from coordination.project.fields import Item
+from coordination.project.link_columns import link_columns
+from coordination.scene.carriers import carriers_of
 from coordination.scene.item_models import ground_beam, served_area, shared_antenna, whole_area
+from coordination.units import Indices
 
 if TYPE_CHECKING:
     from coordination.geometry.area import Area
@@ -56,6 +59,13 @@ def _is_moved(network: Network, beam: Beam, contours: Contours) -> bool:
     return bool(np.abs(wrap_deg(shifts_deg)).max() > 1e-3)
 
 
+def _nameless(area: ServiceArea, beam: GroundBeam | None) -> tuple[ServiceArea, GroundBeam | None]:
+    """Just what makes the shape, so that areas of one shape are one object."""
+    return area.model_copy(
+        update={"name": "", "beam": "", "assumed": ()}
+    ), beam and beam.as_relative[0]
+
+
 def _held_warning(network: str, beam: str, is_wanted: bool, stations: list[str]) -> str:
     named = ", ".join(stations[:3]) + (f" and {len(stations) - 3:,} more" if stations[3:] else "")
     effect = "the wanted signal may be weaker" if is_wanted else "the interference may be lower"
@@ -72,6 +82,9 @@ class Scene:
         self.project, self.memory = project, project._memory
         self._station_patterns = {pattern.name: pattern for pattern in project.station_patterns}
         self._beam_patterns = {pattern.name: pattern for pattern in project.beam_patterns}
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
         self._parts: dict[tuple[str, str], dict[str, Any]] = {}
         self._beams: dict[tuple[str, str], GroundBeam] = {}
         self._areas: dict[tuple[str, str], Area] = {}
@@ -131,11 +144,9 @@ class Scene:
                     if area.shape == "contour"
                     else None
                 )
+                whole = whole_area(self.memory, *_nameless(area, beam))
                 served = served_area(
-                    self.memory,
-                    whole_area(self.memory, area, beam),
-                    network.longitude_deg,
-                    area.min_elevation_deg,
+                    self.memory, whole, network.longitude_deg, area.min_elevation_deg
                 )
             if beam and area.contour_db > max(beam.contour_drops_db or [np.inf]) + 1e-6:
                 text = f"it ends at its beam's last contour, short of {area.contour_db:g} dB"
@@ -171,29 +182,96 @@ class Scene:
 
         `wanted` is by default the victims. These warnings go before the others.
         """
-        for held in held_gains(victims, interferers, victims if wanted is None else wanted):
+        victims, interferers = Carriers.of(victims), Carriers.of(interferers)
+        own = victims if wanted is None else Carriers.of(wanted)
+        for held in held_gains(victims, interferers, own):
             key = held.network, held.beam, held.is_wanted
             self._held.setdefault(key, {}).update(dict.fromkeys(held.stations))
 
-    def carriers(self, network: Network, *, roaming: bool = True) -> list[Carrier]:
-        """The network's links; with `roaming` false, every station is at its stated site."""
-        carriers = [self._carrier(network, link, roaming) for link in network.links]
-        used = {leg.station_name for carrier in carriers for leg in carrier.legs}
-        self._check_horizon(network, [each for each in network.stations if each.name in used])
-        return carriers
+    def carriers(
+        self, network: Network, *, roaming: bool = True, only: Indices | None = None
+    ) -> Carriers:
+        """The network's links that are on the air, or `only` those at these places among them all.
 
-    def all_carriers(self, *, roaming: bool = True) -> list[Carrier]:
-        networks = self.project.networks
-        return [each for network in networks for each in self.carriers(network, roaming=roaming)]
+        With `roaming` false, every station is at its stated site.
+        """
+        key = "carriers", network.name, roaming, only is None
+        read = network, self.project.station_patterns, self.project.beam_patterns
+        read += (None if only is None else only.tobytes(),)  # type: ignore[assignment]
+        known = self.memory.latest.get(key)
+        if known is None or known[0][0] is not network or known[0][1:] != read[1:]:
+            # A scene of its own gathers just the warnings that belong with these carriers.
+            apart = copy(self)
+            apart._start_afresh()
+            known = read, apart._new_carriers(network, roaming, only), apart._warnings
+            self.memory.latest.put(key, known)
+        self._warnings |= known[2]
+        found: Carriers = known[1]
+        return found
+
+    def all_carriers(self, *, roaming: bool = True, but: str = "") -> Carriers:
+        """Of every network, except the one named."""
+        networks = (each for each in self.project.networks if each.name != but)
+        return Carriers.joined([self.carriers(each, roaming=roaming) for each in networks])
+
+    def link_place(self, network: Network, link_name: str) -> int:
+        """Its place among the network's links. No name means the first that is on the air."""
+        links = link_columns(network)
+        if not link_name and links.on_air.any():
+            place = int(links.on_air.argmax())
+        elif link_name in links.names:
+            place = links.names.index(link_name)
+        elif link_name:
+            raise InputError(f"“{network.name}” has no link “{link_name}”.")
+        else:
+            missing = "on the air" if len(links.names) else "yet. Add one with Edit ▸ Add"
+            raise InputError(f"“{network.name}” has no link {missing}.")
+        if not (network.on_air and links.on_air[place]):
+            raise InputError(f"{network.name} ▸ {links.names[place]} is switched off.")
+        return place
 
     def victim(self, network_name: str, link_name: str, *, roaming: bool = True) -> Carrier:
         """A link by name; empty names mean the first network and its first link."""
         network = self.project.network(network_name)
-        for carrier in self.carriers(network, roaming=roaming):
-            if link_name in ("", carrier.name):
-                return carrier
-        missing = f"no link “{link_name}”" if link_name else "no link yet. Add one with Edit ▸ Add"
-        raise InputError(f"“{network.name}” has {missing}.")
+        place, carriers = (
+            self.link_place(network, link_name),
+            self.carriers(network, roaming=roaming),
+        )
+        return carriers[np.searchsorted(carriers.link, place)]
+
+    def _new_carriers(self, network: Network, roaming: bool, only: Indices | None) -> Carriers:
+        used: dict[int, Station] = {}
+
+        def terminal_of(
+            way: Direction,
+            station_at: int,
+            beam_at: int,
+            frequency_mhz: float,
+            link_at: int,
+        ) -> Terminal:
+            try:
+                if min(station_at, beam_at) < 0:
+                    raise InputError(f"choose a {'station' if station_at < 0 else 'beam'}")
+                station = used[station_at] = network.stations[station_at]
+                beam = network.beams[beam_at]
+                return Terminal(
+                    station.name,
+                    Place(station.latitude_deg, station.longitude_deg, station.height_m),
+                    self.area(network, station.area) if roaming and station.area else None,
+                    self.antenna(network, station, frequency_mhz),
+                    station.pointing_error_deg,
+                    beam.name,
+                    self.beam(network, beam.name),
+                    (beam if way == "uplink" else station).noise_temperature_k,
+                    memory=self.memory,
+                )
+            except InputError:
+                with blaming(network.name, network.links[link_at].name, way.capitalize()):
+                    raise
+
+        carriers = carriers_of(network, terminal_of, only)
+        self._check_horizon(network, [used[place] for place in sorted(used)])
+        return carriers
 
     def _check_horizon(self, network: Network, stations: list[Station]) -> None:
         if not stations:
@@ -212,42 +290,3 @@ class Scene:
                 )
             text = f"the satellite sinks to {elevation_deg.min():.1f}°; refraction is not modelled"
             self._warn(network, station, "elevation", text)
-
-    def _carrier(self, network: Network, link: Link, roaming: bool) -> Carrier:
-        emission = parse_emission(link.emission)
-        return Carrier(
-            network.name,
-            link.name,
-            link.bandwidth_mhz or emission.bandwidth_mhz,
-            emission.carrier_type,
-            None if link.path == "downlink" else self._leg(network, link, "uplink", roaming),
-            None if link.path == "uplink" else self._leg(network, link, "downlink", roaming),
-            link.cn_objective_db,
-            link.objective_allows_for_interference,
-            link.required_ci_db,
-            link.alternative_group,
-            tuple((row.transmission_gain_db, row.temperature_k) for row in link.filed_noise),
-        )
-
-    def _leg(self, network: Network, link: Link, direction: Direction, roaming: bool) -> Leg:
-        hop = getattr(link, direction)
-        with blaming(network.name, link.name, direction.capitalize()):
-            station: Station = self._part(network, "stations", hop.station)
-            receiver = self._part(network, "beams", hop.beam) if direction == "uplink" else station
-            return Leg(
-                station.name,
-                Place(station.latitude_deg, station.longitude_deg, station.height_m),
-                self.area(network, station.area) if roaming and station.area else None,
-                self.antenna(network, station, hop.frequency_mhz),
-                station.pointing_error_deg,
-                hop.beam,
-                self.beam(network, hop.beam),
-                hop.frequency_mhz,
-                hop.power_dbw,
-                receiver.noise_temperature_k,
-                hop.peak_density_excess_db,
-                hop.polarisation,
-                hop.own_ci_db,
-                hop.assigned_band_mhz,
-                self.memory,
-            )

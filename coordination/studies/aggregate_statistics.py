@@ -1,6 +1,6 @@
 """Study: how likely the worst case is, over random side lobes and random sites."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -142,7 +142,7 @@ def run(project: Project, settings: AggregateStatisticsSettings, progress: Progr
 
 
 def _on_the_air(
-    victim: Carrier, carriers: list[Carrier], project: Project
+    victim: Carrier, carriers: Sequence[Carrier], project: Project
 ) -> tuple[list[Carrier], list[Carrier], float]:
     """The carriers that Carrier pairs adds up, the alternatives to them, and the C/I needed."""
     found = assess_at_worst_sites(victim, carriers, project.rules)
@@ -360,7 +360,9 @@ def _warnings(
     settings: AggregateStatisticsSettings,
 ) -> list[str]:
     warnings = []
-    if settings.positions == "random" and not any(each.roams for each in (victim, *interferers)):
+    if settings.positions == "random" and not any(
+        each.has_typical_station for each in (victim, *interferers)
+    ):
         warnings.append("No station has a service area, so every site is fixed.")
     if (error_db := found.error_db(TABLE_SHARES).max()) > _LARGE_ERROR_DB:
         advice = " Choose the precision Fine." if settings.precision == "live" else ""

@@ -1,7 +1,7 @@
 """Study: which neighbours call for coordination, by the arc or by ΔT/T."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,142 +10,212 @@ from coordination.interference.arc import (
     ArcFinding,
     ArcRule,
     Band,
-    bands_of,
     find_arc,
     merged,
     shared,
     width_mhz,
 )
 from coordination.interference.budget import Term
-from coordination.interference.carriers import DIRECTIONS, Carrier
+from coordination.interference.carrier_table import Carriers, objects
+from coordination.interference.carriers import DIRECTIONS, Direction
 from coordination.interference.rise_budget import rise_budget
-from coordination.interference.triggers import NoiseRise, noise_rises
+from coordination.interference.triggers import NoiseRises, noise_rises
 from coordination.progress import Progress, part_of
-from coordination.project import Network, Project
+from coordination.project import Network, Project, Rules
 from coordination.project.protection import dates_of, priority
 from coordination.project.rules import Triggers
 from coordination.project.settings.coordination_triggers import CoordinationTriggersSettings
+from coordination.results.carrier_texts import Describe, each_once, labels, whereabouts
+from coordination.results.cells import cells
 from coordination.results.filings import has_dates
-from coordination.results.result import Axis, Column, Curve, Figure, Limit, Plot, Result, Table
+from coordination.results.result import (
+    Axis,
+    Column,
+    Curve,
+    Figure,
+    ItemRef,
+    Limit,
+    Plot,
+    Result,
+    RowItems,
+    Table,
+)
 from coordination.results.wording import (
     at_most_some,
     budget_table,
-    by_network,
     convention_name,
     counted,
     opposite_direction_warnings,
     rule_assumptions,
 )
+from coordination.scene.carriers import bands_in_use
 from coordination.scene.resolving import Scene
-from coordination.units import Floats
+from coordination.units import Floats, Indices
 
 BY_ARC, BY_NOISE, MAY_ASK = "Yes: inside the arc", "Yes: ΔT/T", "On request: ΔT/T outside the arc"
 NOT_NEEDED, NO_OVERLAP = "No", "No: no overlap"
-_VERDICTS = [BY_ARC, BY_NOISE, MAY_ASK, NOT_NEEDED, NO_OVERLAP]
+WAITING = "Waiting for ΔT/T"
+_VERDICTS = [BY_ARC, BY_NOISE, MAY_ASK, WAITING, NOT_NEEDED, NO_OVERLAP]
+
+
+class _Way(NamedTuple):
+    """The rises to us, or those to them."""
+
+    victims: Carriers
+    sources: Carriers
+    rises: NoiseRises
+    percent: Floats
+    """On the basis that the settings choose."""
+    rows_of: list[Indices]
+    """By neighbour."""
+
+    def explain(self, row: int, rules: Rules) -> Table:
+        victim, source = (
+            self.victims.label(self.rises.victim[row]),
+            self.sources.networks[self.rises.network[row]],
+        )
+        terms = rise_budget(self.victims, self.sources, self.rises, row, rules)
+        return budget_table(f"ΔT/T of {victim} from {source}", terms)
 
 
 class _Rise(NamedTuple):
-    victim: Carrier
-    found: NoiseRise
-    sources: Sequence[Carrier]
     percent: float
-    """On the basis that the settings choose."""
+    way: _Way
+    row: int
 
 
 class _Neighbour(NamedTuple):
-    name: str
+    network: Network
     verdict: str
     offset_deg: float
     arc_deg: float | None
-    overlaps_mhz: list[float]
-    to_us: _Rise | None
-    to_them: _Rise | None
+    overlaps: dict[Direction, list[Band]]
+    to_us: _Rise | None = None
+    to_them: _Rise | None = None
 
     @property
     def worst(self) -> _Rise | None:
         return max(filter(None, (self.to_us, self.to_them)), key=lambda r: r.percent, default=None)
 
 
-def run(project: Project, settings: CoordinationTriggersSettings, progress: Progress) -> Result:
-    scene, rules = Scene(project), project.rules
-    our_network = project.network(settings.network)
-    carriers = scene.all_carriers(roaming=settings.sites == "worst")
-    networks = by_network(carriers)
-    ours = networks.get(our_network.name, [])
-    theirs = [each for each in carriers if each.network != our_network.name]
-    rises: dict[str, list[_Rise]] = {}
-    for victims, sources, start in (ours, theirs, 0.0), (theirs, ours, 0.5):
-        # A victim's own paths count only through a γ that is computed.
-        by_gamma = [each for each in victims if len(each.legs) == 2 and not each.filed_noise]
-        scene.check_contours(victims, sources, by_gamma)
-        for found in noise_rises(victims, sources, rules, part_of(progress, start, start + 0.5)):
-            each_way = max(found.uplink_percent, found.downlink_percent)
-            percent = found.link_percent if settings.basis == "link" else each_way
-            victim = victims[found.victim]
-            neighbour = found.network if victims is ours else victim.network
-            rises.setdefault(neighbour, []).append(_Rise(victim, found, sources, percent))
-    judge = _Judge(our_network, ours, rules.triggers)
-    neighbours = [
-        judge.neighbour(network, networks.get(network.name, []), rises.get(network.name, []))
-        for network in project.networks
-        if network is not our_network
-    ]
-    neighbours.sort(
-        key=lambda each: (_VERDICTS.index(each.verdict), -(each.worst.percent if each.worst else 0))
+def run(
+    project: Project, settings: CoordinationTriggersSettings, progress: Progress
+) -> Iterator[Result]:
+    """The arc's verdicts first, and then with ΔT/T."""
+    scene, rules, roaming = Scene(project), project.rules, settings.sites == "worst"
+    home = project.network(settings.network)
+    others = [network for network in project.networks if network is not home]
+    judge = _Judge(home, rules.triggers)
+    neighbours = []
+    for done, network in enumerate(others):
+        progress(0.1 * done / len(others))
+        neighbours.append(judge.by_arc(network))
+    yield _result(project, settings, neighbours, [], [])
+    ours, theirs = (
+        scene.carriers(home, roaming=roaming),
+        scene.all_carriers(roaming=roaming, but=home.name),
     )
-    every_rise = sorted(
-        (rise for each in rises.values() for rise in each), key=lambda r: -r.percent
+    ways = []
+    for victims, sources, start in (ours, theirs, 0.1), (theirs, ours, 0.55):
+        # A victim's own paths count only through a γ that is computed.
+        by_gamma = (
+            victims.uplink.present & victims.downlink.present & ~victims.filed_noise.astype(bool)
+        )
+        scene.check_contours(victims, sources, victims.take(by_gamma))
+        rises = noise_rises(victims, sources, rules, part_of(progress, start, start + 0.45))
+        each_way = np.maximum(rises.uplink_percent, rises.downlink_percent)
+        neighbour = rises.network if victims is ours else theirs.network[rises.victim]
+        ends = np.cumsum(np.bincount(neighbour, minlength=len(others)))
+        rows_of = np.split(np.argsort(neighbour, kind="stable"), ends[:-1])
+        ways.append(
+            _Way(
+                victims,
+                sources,
+                rises,
+                rises.link_percent if settings.basis == "link" else each_way,
+                rows_of,
+            )
+        )
+    neighbours = [judge.by_noise(each, number, ways) for number, each in enumerate(neighbours)]
+    crossing = opposite_direction_warnings(Carriers.joined([ours, theirs]), home.name)
+    yield _result(project, settings, neighbours, ways, [*crossing, *scene.warnings])
+
+
+def _result(
+    project: Project,
+    settings: CoordinationTriggersSettings,
+    neighbours: list[_Neighbour],
+    ways: list[_Way],
+    warnings: list[str],
+) -> Result:
+    """With no `ways`, ΔT/T is still to come."""
+    rules, home = project.rules, project.network(settings.network)
+    neighbours = sorted(
+        neighbours,
+        key=lambda each: (
+            _VERDICTS.index(each.verdict),
+            -(each.worst.percent if each.worst else 0),
+        ),
     )
 
-    def explain(rise: _Rise | None) -> Table:
-        if rise is None:
-            return budget_table(
-                "ΔT/T", [Term("Link", "ΔT/T", 0.0, "%", "the bands do not overlap")]
-            )
-        title = f"ΔT/T of {rise.victim.label} from {rise.found.network}"
-        return budget_table(title, rise_budget(rise.victim, rise.sources, rise.found, rules))
+    def explain(row: int) -> Table:
+        if rise := neighbours[row].worst:
+            return rise.way.explain(rise.row, rules)
+        return budget_table("ΔT/T", [Term("Link", "ΔT/T", 0.0, "%", "the bands do not overlap")])
 
     needed = sum(each.verdict in (BY_ARC, BY_NOISE) for each in neighbours)
     may_ask = sum(each.verdict == MAY_ASK for each in neighbours)
-    everyone = counted(len(neighbours), "neighbour")
-    summary = f"{our_network.name} must coordinate with {needed:,} of {everyone}"
-    summary += f"; {may_ask:,} more may ask to on ΔT/T." if may_ask else "."
+    waiting = sum(each.verdict == WAITING for each in neighbours)
+    summary = (
+        f"{home.name} must coordinate with {needed:,} of {counted(len(neighbours), 'neighbour')}"
+    )
+    summary += f"; {may_ask:,} more may ask to on ΔT/T" * bool(may_ask)
+    summary += f" by the arc; ΔT/T will decide for {waiting:,} more." if waiting else "."
     limit_percent = rules.triggers.delta_t_limit_percent
     edition = "since WRC-15" if rules.triggers.edition == "current" else "of WRC-12"
     basis = "the whole link" if settings.basis == "link" else "each direction"
+    highest = max((each.worst.percent for each in neighbours if each.worst), default=None)
+    columns = _neighbour_columns(neighbours)
+    if ways and has_dates(ways[0].victims, ways[0].sources):
+        ours = dates_of(home)
+        columns.append(
+            Column("Protection", [priority(ours, dates_of(each.network)) for each in neighbours])
+        )
     return Result(
         f"{summary} {convention_name(rules)}."
         if neighbours
         else "There is no neighbour yet. Use Edit ▸ Add.",
         [
             Figure("Neighbours to coordinate with", needed, format=",d"),
-            Figure("May ask to", may_ask, format=",d"),
-            Figure("Highest ΔT/T", every_rise[0].percent if every_rise else None, "%"),
+            Figure("May ask to", None if waiting else may_ask, format=",d"),
+            Figure("Highest ΔT/T", highest, "%"),
         ],
         [_plot(neighbours, limit_percent)],
         [
             Table(
                 "Neighbours",
-                [*_neighbour_columns(neighbours), *_priority(project, our_network, neighbours)],
-                lambda row: explain(neighbours[row].worst),
+                columns,
+                explain if ways else None,
+                items=lambda row: RowItems(
+                    ItemRef(home.name), ItemRef(neighbours[row].network.name)
+                ),
             ),
-            Table(
-                "ΔT/T by link", _rise_columns(every_rise), lambda row: explain(every_rise[row]), 2
-            ),
+            *([_rise_table(ways, rules)] if ways else []),
         ],
-        at_most_some([*opposite_direction_warnings(carriers, our_network.name), *scene.warnings]),
+        at_most_some(warnings),
         [
             *rule_assumptions(rules),
             f"ΔT/T after Appendix 8, on {basis}, against {limit_percent:g} %. Arcs {edition}, "
             "between nominal longitudes.",
         ],
+        "" if ways else "ΔT/T is being worked out.",
     )
 
 
 class _Judge:
-    def __init__(self, network: Network, carriers: Sequence[Carrier], rules: Triggers) -> None:
+    def __init__(self, network: Network, rules: Triggers) -> None:
         self._network, self._limit_percent = network, rules.delta_t_limit_percent
-        self._bands = {way: bands_of(carriers, way) for way in DIRECTIONS}
+        self._bands = bands_in_use(network)
         self._rules = [
             ArcRule((row.low_mhz, row.high_mhz), row.regions, arc_deg)
             for row in rules.arcs
@@ -153,80 +223,116 @@ class _Judge:
             is not None
         ]
 
-    def neighbour(
-        self, network: Network, carriers: Sequence[Carrier], rises: Sequence[_Rise]
-    ) -> _Neighbour:
-        their_bands = {way: bands_of(carriers, way) for way in DIRECTIONS}
-        overlaps = [shared(self._bands[way], their_bands[way]) for way in DIRECTIONS]
+    def _arc(self, bands: list[Band], network: Network) -> ArcFinding:
+        return find_arc(merged(bands), self._rules, self._network.regions, network.regions)
+
+    def by_arc(self, network: Network) -> _Neighbour:
+        """From the bands and the longitudes alone: no geometry is worked."""
+        theirs = bands_in_use(network)
+        overlaps = {way: shared(self._bands[way], theirs[way]) for way in DIRECTIONS}
         offset_deg = round(float(wrap_deg(network.longitude_deg - self._network.longitude_deg)), 9)
+        arc_deg = self._arc([*overlaps["uplink"], *overlaps["downlink"]], network).arc_deg
+        verdict = BY_ARC if arc_deg is not None and abs(offset_deg) <= arc_deg else WAITING
+        verdict = verdict if any(overlaps.values()) else NO_OVERLAP
+        return _Neighbour(network, verdict, offset_deg, arc_deg, overlaps)
 
-        def arc_of(bands: list[Band]) -> ArcFinding:
-            return find_arc(merged(bands), self._rules, self._network.regions, network.regions)
-
-        def has_no_arc(rise: _Rise) -> bool:
-            other = their_bands if rise.victim.network == self._network.name else self._bands
-            bands = [
-                b for way in DIRECTIONS for b in shared(bands_of([rise.victim], way), other[way])
-            ]
-            return arc_of(bands).has_unlisted
-
-        arc_deg = arc_of([*overlaps[0], *overlaps[1]]).arc_deg
-        over = [rise for rise in rises if rise.percent > self._limit_percent]
-        if not any(overlaps):
-            verdict = NO_OVERLAP
-        elif arc_deg is not None and abs(offset_deg) <= arc_deg:
-            verdict = BY_ARC
-        elif any(map(has_no_arc, over)):
-            verdict = BY_NOISE
-        else:
-            verdict = MAY_ASK if over else NOT_NEEDED
-        to_us, to_them = (
-            max(
-                (r for r in rises if r.found.network == source),
-                key=lambda r: r.percent,
-                default=None,
+    def by_noise(self, neighbour: _Neighbour, number: int, ways: Sequence[_Way]) -> _Neighbour:
+        worst, bands = [], []
+        for way in ways:
+            percent = way.percent[rows := way.rows_of[number]]
+            worst.append(
+                _Rise(float(percent.max()), way, int(rows[percent.argmax()])) if len(rows) else None
             )
-            for source in (network.name, self._network.name)
-        )
-        widths_mhz = list(map(width_mhz, overlaps))
-        return _Neighbour(network.name, verdict, offset_deg, arc_deg, widths_mhz, to_us, to_them)
+            if neighbour.verdict == WAITING and len(over := rows[percent > self._limit_percent]):
+                for each, overlap in neighbour.overlaps.items():
+                    bands += shared(
+                        way.victims.leg(each).take(way.rises.victim[over]).bands(), overlap
+                    )
+        verdict = neighbour.verdict
+        if verdict == WAITING:
+            has_no_arc = bands and self._arc(bands, neighbour.network).has_unlisted
+            verdict = BY_NOISE if has_no_arc else MAY_ASK if bands else NOT_NEEDED
+        return neighbour._replace(verdict=verdict, to_us=worst[0], to_them=worst[1])
 
 
 def _neighbour_columns(neighbours: Sequence[_Neighbour]) -> list[Column]:
     return [
-        Column("Neighbour", [each.name for each in neighbours]),
+        Column("Neighbour", [each.network.name for each in neighbours]),
         Column("Coordinate?", [each.verdict for each in neighbours]),
         Column("Separation", [abs(each.offset_deg) for each in neighbours], "°"),
         Column("Arc ±", [each.arc_deg for each in neighbours], "°", "g"),
         Column("ΔT/T to us", [each.to_us and each.to_us.percent for each in neighbours], "%"),
         Column("ΔT/T to them", [each.to_them and each.to_them.percent for each in neighbours], "%"),
-        Column("Overlap up", [each.overlaps_mhz[0] for each in neighbours], "MHz", ".3f"),
-        Column("Overlap down", [each.overlaps_mhz[1] for each in neighbours], "MHz", ".3f"),
-    ]
-
-
-def _priority(project: Project, ours: Network, neighbours: Sequence[_Neighbour]) -> list[Column]:
-    if not has_dates(project):
-        return []
-    dates = {network.name: dates_of(network) for network in project.networks}
-    verdicts = [priority(dates[ours.name], dates[each.name]) for each in neighbours]
-    return [Column("Protection", verdicts)]
-
-
-def _rise_columns(rises: Sequence[_Rise]) -> list[Column]:
-    return [
-        Column("Victim", [rise.victim.label for rise in rises]),
-        Column("Interferer", [rise.found.network for rise in rises]),
-        Column("Whole link", [rise.found.link_percent for rise in rises], "%"),
-        Column("Uplink", [r.found.uplink_percent if r.victim.uplink else None for r in rises], "%"),
         Column(
-            "Downlink",
-            [r.found.downlink_percent if r.victim.downlink else None for r in rises],
-            "%",
+            "Overlap up", [width_mhz(each.overlaps["uplink"]) for each in neighbours], "MHz", ".3f"
         ),
-        Column("ΔTs", [r.found.satellite_rise_k if r.victim.uplink else None for r in rises], "K"),
-        Column("ΔTe", [r.found.station_rise_k if r.victim.downlink else None for r in rises], "K"),
+        Column(
+            "Overlap down",
+            [width_mhz(each.overlaps["downlink"]) for each in neighbours],
+            "MHz",
+            ".3f",
+        ),
     ]
+
+
+def _rise_table(ways: Sequence[_Way], rules: Rules) -> Table:
+    order = np.argsort(-np.concatenate([way.percent for way in ways]), kind="stable")
+    split = len(ways[0].rises)
+
+    def located(position: int) -> tuple[_Way, int]:
+        row = int(order[position])
+        return (ways[0], row) if row < split else (ways[1], row - split)
+
+    def column(label: str, read: Any, unit: str = "", dtype: type = float) -> Column:
+        def values(positions: Indices) -> Any:
+            rows = order[positions]
+            found: Any = np.empty(len(positions), dtype=dtype)
+            for way, is_its, start in (ways[0], rows < split, 0), (ways[1], rows >= split, split):
+                found[is_its] = read(way, way.rises.at(rows[is_its] - start))
+            return found
+
+        return Column(label, cells(len(order), values), unit)
+
+    def one_way(label: str, name: str, direction: Direction, unit: str) -> Column:
+        def read(way: _Way, rises: NoiseRises) -> Floats:
+            return np.where(
+                way.victims.leg(direction).present[rises.victim], getattr(rises, name), np.nan
+            )
+
+        return column(label, read, unit)
+
+    def named(label: str, describe: Describe) -> Column:
+        return column(
+            label, lambda way, rises: each_once(describe, way.victims, rises.victim), dtype=object
+        )
+
+    def items(position: int) -> RowItems:
+        way, row = located(position)
+        source = way.sources.networks[way.rises.network[row]]
+        return RowItems(ItemRef(*way.victims.key(way.rises.victim[row])), ItemRef(source))
+
+    def explain(position: int) -> Table:
+        way, row = located(position)
+        return way.explain(row, rules)
+
+    columns = [
+        named("Victim", labels),
+        column(
+            "Interferer",
+            lambda way, rises: objects(way.sources.networks)[rises.network],
+            dtype=object,
+        ),
+        column("Whole link", lambda _, rises: rises.link_percent, "%"),
+        one_way("Uplink", "uplink_percent", "uplink", "%"),
+        one_way("Downlink", "downlink_percent", "downlink", "%"),
+        one_way("ΔTs", "satellite_rise_k", "uplink", "K"),
+        one_way("ΔTe", "station_rise_k", "downlink", "K"),
+        *(
+            named(f"Victim's {noun}", describe)
+            for noun, describe in whereabouts([way.victims for way in ways])
+        ),
+    ]
+    return Table("ΔT/T by link", columns, explain, 2, items=items)
 
 
 def _plot(neighbours: Sequence[_Neighbour], limit_percent: float) -> Plot:

@@ -8,7 +8,7 @@ import numpy as np
 from coordination.errors import InputError
 from coordination.geometry.ellipsoid import wrap_deg
 from coordination.interference.clearing import Trials, clear_spans
-from coordination.interference.pairs import assess
+from coordination.interference.pairs import lowest_margins
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.locating import with_input
@@ -34,7 +34,7 @@ from coordination.results.wording import (
     decibels,
     rule_assumptions,
 )
-from coordination.scene.dispute import Dispute
+from coordination.scene.dispute import Dispute, places_by_network
 from coordination.scene.resolving import Scene
 from coordination.units import Floats
 
@@ -64,7 +64,8 @@ def run(project: Project, settings: FreeSlotsSettings, progress: Progress) -> Re
     ends_deg = present_deg - settings.west_deg, present_deg + settings.east_deg
     if ends_deg[0] == ends_deg[1]:
         raise InputError("Give a stretch of the arc to the west or to the east.")
-    names = {each.network for each in dispute.interferers}
+    theirs = dispute.interferers
+    names = places_by_network(theirs)
     neighbours_deg = {
         network.name: present_deg + float(wrap_deg(network.longitude_deg - present_deg))
         for network in project.networks
@@ -78,10 +79,9 @@ def run(project: Project, settings: FreeSlotsSettings, progress: Progress) -> Re
         progress(share_done)
         there = moved(longitude_deg)
         ours = Scene(there).carriers(there.networks[number], roaming=roaming)
-        to_us = assess(ours, dispute.interferers, rules)
-        to_them = assess(dispute.interferers, ours, rules)
-        levels = to_us.single_entries, to_us.aggregates, to_them.single_entries
-        series_db[longitude_deg] = [float(each.margin_db.min(initial=np.inf)) for each in levels]
+        to_us = lowest_margins(ours, theirs, rules, lambda _: progress(share_done))
+        to_them = lowest_margins(theirs, ours, rules, lambda _: progress(share_done))
+        series_db[longitude_deg] = [*to_us, to_them.single_entry_db]
         return float(np.min(series_db[longitude_deg], where=counts, initial=np.inf))
 
     trials = Trials(lowest_margin_db, _EDGE_STEP_DEG)

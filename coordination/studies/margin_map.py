@@ -14,12 +14,13 @@ from coordination.geometry.area import Area
 from coordination.geometry.ellipsoid import equal_area_northing, wrap_deg
 from coordination.geometry.outlines import world_lines_deg
 from coordination.geometry.shapes import visible_ground
-from coordination.interference.budget import pair_budget, sum_budget
+from coordination.interference.alternatives import most_interfering
 from coordination.interference.carriers import Carrier, Direction, Leg, Place
 from coordination.interference.pairs import assess
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.margin_map import MarginMapSettings
+from coordination.results.budgets import pair_budget, sum_budget
 from coordination.results.filings import filed_band_warnings
 from coordination.results.result import (
     Axis,
@@ -34,7 +35,6 @@ from coordination.results.result import (
 )
 from coordination.results.wording import (
     at_most_some,
-    budget_table,
     convention_name,
     decibels,
     rule_assumptions,
@@ -82,8 +82,8 @@ def run(project: Project, settings: MarginMapSettings, progress: Progress) -> Re
     changes: dict[str, Any] = {way: replace(leg, area=area)}
     victim = replace(victim, **changes)
     whole = assess([victim], interferers, rules)
-    transmitter, receiver = dispute.entries(whole).places(0)
-    lowest_db = dispute.lowest_margin_db(whole)
+    transmitter, receiver = whole.places(dispute.entries(whole), 0)
+    lowest_db = float(dispute.entries(whole).margin_db[0])
     if math.isinf(lowest_db):
         return Result(f"There is no map of {dispute.label}: no interferer is in view.")
     pinned = victim.pinned(transmitter, receiver)
@@ -100,11 +100,12 @@ def run(project: Project, settings: MarginMapSettings, progress: Progress) -> Re
     sites = zip(north_deg[inside].tolist(), east_deg[inside].tolist(), strict=True)
     places = [Place(north, east, leg.place.height_m) for north, east in sites]
     found_db = np.empty(len(places))
-    size = min(_PAIRS_AT_A_TIME // len(interferers) + 1, 4096)
+    worst_ones = interferers.take(most_interfering(interferers, rules))
+    size = min(_PAIRS_AT_A_TIME // len(worst_ones) + 1, 4096)
     for start in range(0, len(places), size):
         progress(start / len(places))
         some = list(map(at, places[start : start + size]))
-        entries = dispute.entries(assess(some, interferers, rules))
+        entries = dispute.entries(assess(some, worst_ones, rules))
         found_db[start + entries.victim] = entries.margin_db
     margins_db = np.full(inside.shape, np.nan)
     margins_db[inside] = found_db
@@ -145,7 +146,9 @@ def run(project: Project, settings: MarginMapSettings, progress: Progress) -> Re
                 ],
             ),
         ],
-        at_most_some([*dispute.scene.warnings, *filed_band_warnings([whole], rules)]),
+        at_most_some(
+            [*dispute.scene.warnings, *filed_band_warnings([(whole.victims, interferers)], rules)]
+        ),
         [
             *rule_assumptions(rules),
             f"“{leg.station_name}” stands at the centre of each cell of {grid.step_deg:.3g}° in "
@@ -192,24 +195,22 @@ def _summary(label: str, area: str, failing_percent: float, lowest_db: float, wo
 def _site_table(dispute: Dispute, places: dict[str, Place], victims: list[Carrier]) -> Table:
     rules, interferers = dispute.project.rules, dispute.interferers
     entries = dispute.entries(assess(victims, interferers, rules))
-    order = np.argsort(entries.victim)
 
     def explain(row: int) -> Table:
         if dispute.level == "pairs":
-            terms = pair_budget(victims[row], interferers[0], rules)
+            budget = pair_budget(victims[row], interferers[0], rules)
         else:
-            aggregate = dispute.level == "aggregates"
-            terms = sum_budget(victims[row], interferers, rules, aggregate=aggregate)
-        return budget_table(f"{dispute.label} at {list(places.values())[row]}", terms)
+            budget = sum_budget(victims[row], interferers, dispute.interferer, rules)
+        return replace(budget, title=f"{dispute.label} at {list(places.values())[row]}")
 
     columns = [
         Column("Site", list(places)),
         Column("Latitude", [place.latitude_deg for place in places.values()], "°N", ".3f"),
         Column("Longitude", [place.longitude_deg for place in places.values()], "°E", ".3f"),
-        Column("Margin", entries.margin_db[order], "dB", is_margin=True),
-        Column("C/I", entries.ci_db[order], "dB"),
-        Column("Required", entries.required_db[order], "dB"),
-        Column("C/N", entries.cn_db[order], "dB"),
+        Column("Margin", entries.margin_db, "dB", is_margin=True),
+        Column("C/I", entries.ci_db, "dB"),
+        Column("Required", entries.required_db, "dB"),
+        Column("C/N", entries.cn_db, "dB"),
     ]
     return Table("Sites", columns, explain)
 

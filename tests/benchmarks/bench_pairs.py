@@ -16,9 +16,14 @@ from coordination.project import (
     StationPattern,
 )
 from coordination.scene.resolving import Scene
-from tests.benchmarks.measure import Measure, best_seconds, cold
-
-COUNT = 1_000_000
+from tests.benchmarks.measure import (
+    COUNT,
+    Measure,
+    best_seconds,
+    cold,
+    kernel_seconds,
+    unit_vectors,
+)
 
 
 def crowded_arc(generator):
@@ -83,22 +88,17 @@ def crowded_arc(generator):
 
 def run():
     generator = np.random.default_rng(0)
-    first, second = generator.normal(size=(2, COUNT, 3))
-    for vectors in first, second:
-        vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+    first, second = unit_vectors(generator)
     pattern = station_pattern("S.580-6", peak_gain_dbi=50)
     project = crowded_arc(generator)
-
-    def bare():
-        return 29 - 25 * np.log10(np.degrees(np.arccos(np.einsum("ij,ij->i", first, second))))
 
     def whole_pairs():
         carriers = Scene(cold(project)).all_carriers()
         pairs = assess(carriers[:1000], carriers[1000:], project.rules).pairs
         assert len(pairs) == COUNT
-        return pairs.ci_up_db, pairs.ci_down_db, pairs.ci_db, pairs.margin_db
+        return pairs.ci_of_db("uplink"), pairs.ci_of_db("downlink"), pairs.ci_db, pairs.margin_db
 
-    bare_s = best_seconds(bare, 30)
+    bare_s = kernel_seconds()
     gains_s = best_seconds(lambda: pattern.gain_dbi(off_axis_deg(first, second)), 30)
     pairs_s = best_seconds(whole_pairs, 8)
     return [

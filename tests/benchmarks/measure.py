@@ -3,7 +3,11 @@
 import time
 from dataclasses import dataclass
 
+import numpy as np
+
 from coordination.memory import Memory
+
+COUNT = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -37,3 +41,21 @@ def best_seconds(work, repeats=5):
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def unit_vectors(generator):
+    vectors = generator.normal(size=(2, COUNT, 3))
+    return vectors / np.linalg.norm(vectors, axis=2, keepdims=True)
+
+
+def kernel_seconds():
+    """The unit of the interference benchmarks: a million angles and gains in bare NumPy."""
+    first, second = unit_vectors(np.random.default_rng(0))
+    return best_seconds(
+        lambda: 29 - 25 * np.log10(np.degrees(np.arccos(np.einsum("ij,ij->i", first, second)))), 30
+    )
+
+
+def in_kernels(label, seconds, kernel_s, at_most):
+    baseline = f"{seconds:.3g} s against {1000 * kernel_s:.1f} ms"
+    return Measure(label, seconds / kernel_s, "times", baseline, at_most=at_most)

@@ -10,7 +10,8 @@ from coordination.project import Hop, Link, Project, ServiceArea, Station, Stati
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
 from coordination.project.settings.coordination_triggers import CoordinationTriggersSettings
-from coordination.scene import linked, run_study
+from coordination.scene import linked
+from coordination.studies import run_study
 from tests.footprints.drawings import circle, formula_project, ground, gxt, gxt_diagram
 
 STUDIES = [CarrierPairsSettings(), CoordinationTriggersSettings(), AggregateStatisticsSettings()]

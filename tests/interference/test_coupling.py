@@ -6,7 +6,7 @@ from coordination.antennas import station_pattern
 from coordination.antennas.beam_patterns import beam_pattern
 from coordination.antennas.beams import FormulaBeam
 from coordination.geometry import Orbit, Sites
-from coordination.interference.carriers import Leg, Place, site_at
+from coordination.interference.carriers import Place, Terminal, site_at
 from coordination.interference.coupling import stated_stray_couplings, stray_coupling
 
 SHAPES = ["S.580-6", "S.465-6-tx", "AP8", "ABCD", "S.1855", "S.1428", "BO.1213", "FCC-25.209"]
@@ -24,8 +24,6 @@ def test_many_dishes_at_once_are_as_each_alone(seed):
     for shape in SHAPES * 3:
         antenna = station_pattern(shape, diameter_m=random.uniform(0.6, 9), frequency_mhz=12_000)
         beam, error_deg = beam_at(10 ** random.uniform(-1, 1.9)), random.choice([0, 0.3])
-        legs.append(
-            Leg("Dish", Place(20, 30), None, antenna, error_deg, "Beam", beam, 12e3, 0, 100)
-        )
+        legs.append(Terminal("Dish", Place(20, 30), None, antenna, error_deg, "Beam", beam, 100))
     alone = [stray_coupling(leg, site_at(leg.place), other) for leg in legs]
     np.testing.assert_allclose(stated_stray_couplings(legs, [other]), alone, rtol=1e-9)

@@ -64,7 +64,8 @@ def test_every_column_of_a_pair():
         ("36M0G7W", 27, 0, 6.0206, 6.0206),
         ("72M0G7W", 0, 0, 3.0103, 3.0103),
         ("3M60G7W", 0, 0, 0, -10),
-        ("72M0G7W", 0, 10, 0, 0),
+        ("72M0G7W", 0, 10, 0, 3.0103),  # B3 spreads a digital carrier evenly.
+        ("72M0F8W", 0, 10, 0, 0),
     ],
 )
 def test_bandwidth_adjustment_under_both_conventions(
@@ -90,8 +91,8 @@ def test_bands_that_only_touch_make_no_pair():
         ({"cn_objective_db": 8, "objective_allows_for_interference": True}, "36M0G7W", 20.2, 0),
         ({"cn_objective_db": 8, "emission": "36M0F8W"}, "36M0G7W", 22, 0.46),
         ({"cn_objective_db": 8, "emission": "1M00G7W"}, "36M0F8W", 13.5, 1.87),
-        ({"emission": "100KF3E"}, "36M0F8W", 9.4, 1.87),
-        ({"cn_objective_db": 60}, "36M0G7W", CN_DB + 12.2, 1.87),
+        ({"emission": "100KF3E"}, "36M0F8W", 9.4, 0),  # X comes in through C/N alone.
+        ({"cn_objective_db": 60}, "36M0G7W", 72.2, 1.87),  # With no dates it is under examination.
         ({"required_ci_db": 25}, "36M0F8W", 25, 0),
     ],
 )
@@ -258,7 +259,8 @@ def test_every_budget_adds_up_to_its_row(example, convention):
         for position, margin_db in enumerate(table.column("Margin")):
             budget = table.explain(position)
             assert row(budget, "Link", "Margin")["Value"] == pytest.approx(margin_db, abs=1e-6)
-    for position, ci_db in enumerate(result.table("Pairs").column("C/I")):
+    columns = map(result.table("Pairs").column, ("C/I up", "C/I down"))
+    for position, ci_db in enumerate(map(total_db, *columns)):
         budget = result.table("Pairs").explain(position)
         levels_dbw = dict.fromkeys(budget.column("Part"), 0.0)
         for part, term, value in zip(*map(budget.column, ("Part", "Term", "Value")), strict=True):

@@ -12,11 +12,13 @@ class CarrierPairsSettings(StudySettings):
 
     kind: Literal["carrier_pairs"] = "carrier_pairs"
     network: str = reference("Our network", "network", blank="The first network")
+    neighbour: str = reference("With", "network", blank="All neighbours")
     scope: Literal["ours", "all"] = choice(
         "Pairs",
         "ours",
         {"ours": "Ours and each neighbour", "all": "Every network with every other"},
         help="Always both ways round. A neighbour's aggregate needs the second choice.",
+        when=lambda study: not study.neighbour,
     )
     sites: Literal["worst", "stated"] = choice(
         "Sites",

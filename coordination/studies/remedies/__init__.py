@@ -1,6 +1,7 @@
 """Study: the single change of power, dish or separation that brings a margin to zero."""
 
 import math
+from collections.abc import Iterator
 
 from coordination.errors import InputError
 from coordination.interference.pairs import assess
@@ -9,7 +10,7 @@ from coordination.project import Project
 from coordination.project.settings.remedies import RemediesSettings
 from coordination.results.filings import filed_band_warnings
 from coordination.results.result import Result
-from coordination.results.wording import at_most_some, convention_name, decibels, rule_assumptions
+from coordination.results.wording import at_most_some, convention_name, rule_assumptions
 from coordination.scene.dispute import Dispute
 from coordination.studies.remedies import cautions, plotting, presenting
 from coordination.studies.remedies.levers import levers_of
@@ -24,7 +25,8 @@ _CRITERIA = {
 }
 
 
-def run(project: Project, settings: RemediesSettings, progress: Progress) -> Result:
+def run(project: Project, settings: RemediesSettings, progress: Progress) -> Iterator[Result]:
+    """The worst case first, and then with the risk."""
     dispute = Dispute(
         project,
         (settings.network, settings.link),
@@ -43,63 +45,58 @@ def run(project: Project, settings: RemediesSettings, progress: Progress) -> Res
     ]
     dispute.scene.check_contours(dispute.victims, dispute.interferers)
     warnings = dispute.scene.warnings
-    found = assess(dispute.victims, dispute.interferers, project.rules) if dispute.victims else None
-    if found is None or math.isinf(dispute.lowest_margin_db(found)):
-        summary = f"{dispute.label} needs no remedy: no carrier in view overlaps the victim."
-        return Result(summary, warnings=at_most_some(warnings), assumptions=assumptions)
-    strongest = found.networks[found.single_entries.source[found.single_entries.harm.argmax()]]
-    levers, survey = levers_of(dispute, strongest), Survey(dispute)
-    before, share_done = survey.standing(project), 0.0
-    solver = Solver(dispute, survey, lambda: progress(share_done))
-    worst = Basis("Worst case", "", before.margin_db, [])
-    bases, risk = [worst], None
-    if settings.risk_percent is not None:
-        study = statistics_named(project, settings.statistics)
-        try:
-            risk = AtRisk(dispute, study, settings.risk_percent / 100)
-            bases.append(
-                Basis("At the risk", " at the risk", min(risk.margins_db(project).values()), [])
-            )
-        except InputError as error:
-            risk = None
-            warnings.append(f"Nothing is solved at the risk. {error}")
-        else:
-            assumptions.append(
-                f"The risk is {settings.risk_percent:g} % of possible deployments, not of time, "
-                f"with the side lobes and sites of {study.name}. Its sampling error is "
-                f"{decibels(risk.error_db, 2)} (95 %)."
-            )
-            if bases[1].margin_db < worst.margin_db and study.side_lobes != "envelope":
-                assumptions.append(
-                    "The margin at the risk is below the worst case, which takes every side lobe "
-                    "on its envelope: real ones may lie above it."
-                )
-            assumptions += [
-                f"At the risk, {link} is held to that study's criterion of {decibels(level_db)}."
-                for link, level_db in risk.own_criteria_db.items()
-            ]
-    for number, lever in enumerate(levers):
-        share_done = number / len(levers)
-        worst.solutions.append(solver.worst_case(lever, worst.margin_db))
-        if risk is not None:
-            at_risk = bases[1]
-            at_risk.solutions.append(solver.at_risk(worst.solutions[-1], risk, at_risk.margin_db))
+    found = assess(dispute.victims, dispute.interferers, project.rules)
+    if math.isinf(dispute.lowest_margin_db(found)):
+        reason = "no carrier in view overlaps the victim"
+        if found.links.cleared_count.any():
+            reason = "Resolution 762 clears it by pfd"
+        summary = f"{dispute.label} needs no remedy: {reason}."
+        yield Result(summary, warnings=at_most_some(warnings), assumptions=assumptions)
+        return
+    single, share_done = found.single_entries, 0.0
+    levers = levers_of(dispute, found.networks[single.source[single.i_over_allowed.argmax()]])
+    survey = Survey(dispute, lambda _: progress(share_done))
+    solver = Solver(dispute, survey, lambda _: progress(share_done))
     if not survey.is_whole:
         warnings.append(
             "The project is large, so the cost of a remedy is taken between the victims and their "
             "interferers only. Look at Carrier pairs after applying one."
         )
-    return Result(
-        f"{presenting.summary(dispute, worst, found)} {convention_name(project.rules)}.",
-        presenting.figures(bases),
-        plotting.plots(bases),
-        [presenting.table(dispute, basis, before) for basis in bases],
-        at_most_some(
-            [
-                *cautions.warnings(dispute, bases, before, survey.links, found),
-                *filed_band_warnings([found], project.rules),
-                *warnings,
-            ]
-        ),
-        assumptions,
-    )
+    warnings = [
+        *filed_band_warnings([(dispute.victims, dispute.interferers)], project.rules),
+        *warnings,
+    ]
+    worst = Basis("Worst case", "", survey.before.margin_db, [])
+    step_count = len(levers) * (1 if settings.risk_percent is None else 2)
+
+    def answer(*bases: Basis, pending: str = "") -> Result:
+        return Result(
+            f"{presenting.summary(dispute, worst, found)} {convention_name(project.rules)}.",
+            presenting.figures(bases),
+            plotting.plots(bases),
+            [presenting.table(dispute, basis, survey) for basis in bases],
+            at_most_some([*cautions.warnings(dispute, bases, survey, found), *warnings]),
+            list(assumptions),
+            pending,
+        )
+
+    for lever in levers:
+        worst.solutions.append(solver.worst_case(lever, worst.margin_db))
+        share_done += 1 / step_count
+    if settings.risk_percent is None:
+        yield answer(worst)
+        return
+    study = statistics_named(project, settings.statistics)
+    yield answer(worst, pending="The remedies at the risk are being worked out.")
+    try:
+        risk = AtRisk(dispute, study, settings.risk_percent / 100)
+        at_risk = Basis("At the risk", " at the risk", min(risk.margins_db(project).values()), [])
+    except InputError as error:
+        warnings.append(f"Nothing is solved at the risk. {error}")
+        yield answer(worst)
+        return
+    assumptions += risk.assumptions(is_below_worst=at_risk.margin_db < worst.margin_db)
+    for solution in worst.solutions:
+        at_risk.solutions.append(solver.at_risk(solution, risk, at_risk.margin_db))
+        share_done = min(share_done + 1 / step_count, 1)
+    yield answer(worst, at_risk)

@@ -4,26 +4,26 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
-from coordination.interference.carriers import Carrier
-from coordination.interference.pairs import Assessment
+import numpy as np
+
+from coordination.interference.entries import Assessment
 from coordination.results.wording import counted, decibels
 from coordination.scene.dispute import Dispute
 from coordination.studies.remedies.solving import Basis, Solution
-from coordination.studies.remedies.standing import ZERO_WITHIN_DB, Standing, harmed_pairs
+from coordination.studies.remedies.standing import ZERO_WITHIN_DB, Survey, harmed_pairs
 
 
 def warnings(
     dispute: Dispute,
     bases: Sequence[Basis],
-    before: Standing,
-    links: Sequence[Carrier],
+    survey: Survey,
     found: Assessment,
 ) -> Iterator[str]:
     entries = dispute.entries(found)
-    row = int(entries.harm.argmax())
+    row = int(entries.i_over_allowed.argmax())
     victim = found.victims[entries.victim[row]]
     objective_db = math.inf if victim.cn_objective_db is None else victim.cn_objective_db
-    if victim.agreed_ci_db is None and entries.cn_db[row] < objective_db:
+    if victim.agreed_ci_db is None and entries.take([row]).cn_db[0] < objective_db:
         yield (
             f"The required C/I of {victim.label} follows its computed C/N, so a larger dish of its "
             "own raises both. Give the link a C/N objective that it meets, or an agreed C/I."
@@ -37,14 +37,14 @@ def warnings(
     said = set()
     for basis in bases:
         for each in basis.solutions:
-            for text in _cautions(each, before, links):
+            for text in _cautions(each, survey):
                 # At the risk, one that differs from the worst case only in its numbers is left out.
                 if (key := (each.lever.name, re.sub(r"[−\d.]+ ?(dB|m|°)", "", text))) not in said:
                     said.add(key)
                     yield f"{each.lever.name}{basis.suffix}: {text}"
 
 
-def _cautions(solution: Solution, before: Standing, links: Sequence[Carrier]) -> Iterator[str]:
+def _cautions(solution: Solution, survey: Survey) -> Iterator[str]:
     lever, value, after = solution.lever, solution.value, solution.after
     if solution.relapse is not None:
         yield f"further is not always better; it fails again at {lever.text(solution.relapse)}."
@@ -58,23 +58,21 @@ def _cautions(solution: Solution, before: Standing, links: Sequence[Carrier]) ->
             f"the margin steps over zero at {lever.text(value)}, to "
             f"{decibels(solution.margin_db, 2)}, so no value gives exactly zero."
         )
-    if pairs := harmed_pairs(before, after):
-        worst = min(pairs, key=after.pair_margins_db.__getitem__)
+    before = survey.before
+    if len(pairs := harmed_pairs(before, after)):
+        worst = int(pairs[after.pair_margins_db[pairs].argmin()])
         more = f", and harms {counted(len(pairs) - 1, 'more pair')}" if len(pairs) > 1 else ""
         was, then = (decibels(each.pair_margins_db[worst], 2) for each in (before, after))
-        yield f"it takes {' from '.join(worst)} from a margin of {was} to {then}{more}."
-    short = [
-        (then_db - link.cn_objective_db, link.label, link.cn_objective_db)
-        for link in links
-        if link.cn_objective_db is not None
-        for then_db in [after.lowest_cni_db[link.label]]
-        if then_db < min(link.cn_objective_db, before.lowest_cni_db[link.label] - ZERO_WITHIN_DB)
-    ]
-    if short:
-        _, label, objective_db = min(short)
+        yield f"it takes {survey.pair_label(worst)} from a margin of {was} to {then}{more}."
+    objectives_db, then_db = survey.links.cn_objective_db, after.lowest_cni_db
+    short = np.flatnonzero(
+        then_db < np.minimum(objectives_db, before.lowest_cni_db - ZERO_WITHIN_DB)
+    )
+    if len(short):
+        link = int(short[(then_db - objectives_db)[short].argmin()])
         more = f", like {counted(len(short) - 1, 'more link')}" if len(short) > 1 else ""
         yield (
-            f"at {lever.text(solution.nearest)} the C/(N+I) of {label} falls to "
-            f"{decibels(after.lowest_cni_db[label], 2)}, below its objective of "
-            f"{decibels(objective_db)}{more}."
+            f"at {lever.text(solution.nearest)} the C/(N+I) of {survey.links.label(link)} falls to "
+            f"{decibels(then_db[link], 2)}, below its objective of "
+            f"{decibels(objectives_db[link])}{more}."
         )

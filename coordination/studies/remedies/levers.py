@@ -2,47 +2,37 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
+from coordination.errors import require_range
 from coordination.geometry.ellipsoid import wrap_deg
-from coordination.interference.carriers import DIRECTIONS, Carrier, Direction
-from coordination.project import Network, Project, Station
-from coordination.project.editing import edited
+from coordination.interference.carrier_table import Carriers, classes_of
+from coordination.interference.carriers import DIRECTIONS, Direction
+from coordination.interference.overlap import overlaps_any
+from coordination.project import Hop, Network, Project, Station
+from coordination.project.editing import with_values
+from coordination.project.fields import specs_of
+from coordination.project.link_columns import link_columns
 from coordination.project.references import Path
 from coordination.results.places import longitude_text
 from coordination.results.wording import counted
-from coordination.scene.dispute import Dispute, overlapping
+from coordination.scene.dispute import Dispute, places_by_network
 from coordination.scene.item_models import station_antenna
-from coordination.units import LIGHT_SPEED_M_PER_S
+from coordination.units import LIGHT_SPEED_M_PER_S, Flags, Floats, to_db
 
 Edits = list[tuple[Path, float]]
+Sides = tuple[Carriers, Carriers]
 Family = Literal["power", "dish", "orbit"]
 
 DENSITY_UNIT = "dB(W/Hz)"
 DOWNLINK_DENSITY, UPLINK_DENSITY = "Downlink power density", "Uplink power density"
 RECEIVE_DISH, SEPARATION = "Victim's receive dish", "Separation, interferer moves"
 
-_POWER_STEPS_DB = (
-    0.5,
-    1.0,
-    2.0,
-    3.0,
-    4.0,
-    6.0,
-    8.0,
-    10.0,
-    13.0,
-    16.0,
-    20.0,
-    25.0,
-    30.0,
-    40.0,
-    60.0,
-)
+_POWER_STEPS_DB = (0.5, *map(float, (1, 2, 3, 4, 6, 8, 10, 13, 16, 20, 25, 30, 40, 60)))
 _GRID_RATIO = 1.06
 _SMALLEST_DISH_M, _LARGEST_DISH_M = 0.3, 32.0
 _FURTHEST_MOVE_DEG = 30.0
@@ -67,6 +57,8 @@ class Lever:
     remark: Callable[[float], str] = lambda value: ""
     """What else the engineer should know of the project with this value."""
     caveat: str = ""
+    quick_sides: Callable[[float], Sides] | None = None
+    """Gives `sides` without editing each link of a project, where there may be thousands."""
 
     @property
     def is_shift(self) -> bool:
@@ -74,9 +66,13 @@ class Lever:
         return self.easing is self.tightening
 
     def applied(self, project: Project, value: float) -> Project:
-        for path, number in self.edits(value):
-            project = edited(project, path[:-1], **{str(path[-1]): number})
-        return project
+        return with_values(project, self.edits(value))
+
+    def sides(self, dispute: Dispute, value: float) -> Sides:
+        """The victims and the interferers with this value applied."""
+        if self.quick_sides:
+            return self.quick_sides(value)
+        return dispute.sides(self.applied(dispute.project, value), roaming=dispute.roaming)
 
     def text(self, value: float) -> str:
         number = f"{value + self.offset:.{2 if self.family == 'power' else 3}f}".replace("-", "−")
@@ -85,68 +81,90 @@ class Lever:
 
 def levers_of(dispute: Dispute, strongest: str) -> list[Lever]:
     """`strongest` names the network that does the most harm."""
-    project = dispute.project
-    hit: dict[Direction, list[Carrier]] = {}
-    hitting: dict[Direction, list[Carrier]] = {}
+    project, victims, interferers = dispute.project, dispute.victims, dispute.interferers
+    hit: dict[Direction, Carriers] = {}
+    hitting: dict[Direction, Flags] = {}
     for way in reversed(DIRECTIONS):
-        flags = overlapping(dispute.victims, dispute.interferers, way)
-        if flags.any():
-            hit[way] = [dispute.victims[n] for n in np.flatnonzero(flags.any(axis=1))]
-            hitting[way] = [dispute.interferers[n] for n in np.flatnonzero(flags.any(axis=0))]
-    levers = [_density(project, carriers, way) for way, carriers in hitting.items()]
+        if (flags := overlaps_any(interferers.leg(way), victims.leg(way))).any():
+            hitting[way] = flags
+            hit[way] = victims.take(overlaps_any(victims.leg(way), interferers.leg(way)))
+    levers = [_density(dispute, flags, way) for way, flags in hitting.items()]
     if len(hitting) == 2:
-        levers.append(_both_powers(project, hitting, dispute.interferers))
+        levers.append(_both_powers(dispute, hitting))
     if "downlink" in hit:
-        levers.append(_dish(project, RECEIVE_DISH, hit["downlink"], "downlink"))
+        levers.append(_dish(dispute, RECEIVE_DISH, hit["downlink"], "downlink"))
     if "uplink" in hit:
-        sending = _dish(project, "Victim's transmit dish", hit["uplink"], "uplink")
-        if _stations(hit["uplink"], "uplink") != _stations(hit.get("downlink", []), "downlink"):
-            levers.append(sending)
-        name = "Interferer's transmit dish"
-        levers.append(_dish(project, name, hitting["uplink"], "uplink", same_eirp=True))
+        sending, receiving = (
+            {each.station_name for each in hit[way].leg(way).in_use[0]} if way in hit else set()
+            for way in DIRECTIONS
+        )
+        if sending != receiving:
+            levers.append(_dish(dispute, "Victim's transmit dish", hit["uplink"], "uplink"))
+        name, theirs = "Interferer's transmit dish", interferers.take(hitting["uplink"])
+        levers.append(_dish(dispute, name, theirs, "uplink", same_eirp=True))
     victim, source = project.network(dispute.network), project.network(strongest)
     levers.append(_separation(project, SEPARATION, source, victim))
     if dispute.level == "aggregates":
-        others = [project.network(name) for name in {c.network for c in dispute.interferers}]
+        others = [project.network(name) for name in places_by_network(interferers)]
         return [*levers, *(_shift(project, victim, others, side) for side in (1, -1))]
     return [*levers, _separation(project, "Separation, victim moves", victim, source)]
 
 
-def _places(project: Project, networks: set[str], kind: str) -> dict[tuple[str, str], Path]:
-    return {
-        (network.name, part.name): ("networks", number, kind, position)
-        for number, network in enumerate(project.networks)
-        if network.name in networks
-        for position, part in enumerate(getattr(network, kind))
-    }
+def _network_places(project: Project) -> dict[str, int]:
+    return {network.name: number for number, network in enumerate(project.networks)}
 
 
-def _stations(carriers: Sequence[Carrier], way: Direction) -> set[str]:
-    return {leg.station_name for each in carriers if (leg := each.leg(way))}
-
-
-def _subject(labels: Sequence[str], noun: str) -> str:
-    return labels[0] if len(labels) == 1 else counted(len(labels), noun)
-
-
-def _powers(
-    project: Project, carriers: Sequence[Carrier], way: Direction
-) -> Iterator[tuple[Path, float, float]]:
-    """Where each power is, the power, and its peak density in dB(W/Hz)."""
-    places = _places(project, {each.network for each in carriers}, "links")
-    for each in carriers:
-        if leg := each.leg(way):
-            spread_db = 10 * math.log10(each.bandwidth_mhz * 1e6) - leg.peak_density_excess_db
-            path = (*places[each.network, each.name], way, "power_dbw")
-            yield path, leg.power_dbw, leg.power_dbw - spread_db
+def _with_powers(carriers: Carriers, powers_dbw: dict[Direction, Floats]) -> Carriers:
+    legs = {way: replace(carriers.leg(way), power_dbw=each) for way, each in powers_dbw.items()}
+    return replace(carriers, **legs)  # type: ignore[arg-type]
 
 
 def _power_lever(
-    name: str, carriers: Sequence[Carrier], edits: Callable[[float], Edits], top: float | None
+    dispute: Dispute,
+    name: str,
+    chosen: Flags,
+    changes_db: Callable[[float], dict[Direction, Floats]],
+    top: float | None,
 ) -> Lever:
+    """`changes_db` gives, for a value of the lever, the change of each interferer's power."""
+    theirs, number_of = dispute.interferers, _network_places(dispute.project)
+    low_dbw, high_dbw = specs_of(Hop)["power_dbw"].low, specs_of(Hop)["power_dbw"].high
+
+    def powers_dbw(value: float) -> dict[Direction, Floats]:
+        return {
+            way: np.where(change_db, (present_dbw + change_db).round(6), present_dbw)
+            for way, change_db in changes_db(value).items()
+            for present_dbw in [theirs.leg(way).power_dbw]
+        }
+
+    def edits(value: float) -> Edits:
+        return [
+            (
+                (
+                    "networks",
+                    number_of[theirs.networks[theirs.network[row]]],
+                    "links",
+                    theirs.link.item(row),
+                    way,
+                    "power_dbw",
+                ),
+                new_dbw.item(row),
+            )
+            for way, new_dbw in powers_dbw(value).items()
+            for row in np.flatnonzero(new_dbw != theirs.leg(way).power_dbw).tolist()
+        ]
+
+    def sides(value: float) -> Sides:
+        new = powers_dbw(value)
+        for each in new.values():
+            for power_dbw in each.min(), each.max():
+                require_range("The power", power_dbw, low_dbw or 0, high_dbw or 0, "dBW")
+        return dispute.victims, _with_powers(theirs, new)
+
+    count = np.count_nonzero(chosen)
     return Lever(
         name,
-        _subject([each.label for each in carriers], "link"),
+        theirs.label(int(chosen.argmax())) if count == 1 else counted(int(count), "link"),
         "power",
         "dB" if top is None else DENSITY_UNIT,
         0.0,
@@ -156,34 +174,34 @@ def _power_lever(
         edits,
         top or 0.0,
         lambda change_db: "" if top is None else f"{change_db:+.2f} dB".replace("-", "−"),
+        quick_sides=sides,
     )
 
 
-def _density(project: Project, carriers: Sequence[Carrier], way: Direction) -> Lever:
+def _density(dispute: Dispute, chosen: Flags, way: Direction) -> Lever:
     """A ceiling on the density, as agreements state it: carriers below it keep their power."""
-    powers = list(_powers(project, carriers, way))
-    top = max(density for _, _, density in powers)
+    legs = dispute.interferers.leg(way)
+    density_db = legs.power_dbw - to_db(legs.equivalent_mhz * 1e6)
+    top = float(density_db[chosen].max())
 
-    def edits(change_db: float) -> Edits:
-        return [
-            (path, round(power_dbw + change_db + (top - density) * (change_db < 0), 6))
-            for path, power_dbw, density in powers
-            if change_db and (change_db > 0 or density > top + change_db)
-        ]
+    def changes_db(change_db: float) -> dict[Direction, Floats]:
+        lowered_db = np.minimum(top + change_db - density_db, 0)
+        return {way: np.where(chosen, lowered_db if change_db < 0 else change_db, 0.0)}
 
     name = UPLINK_DENSITY if way == "uplink" else DOWNLINK_DENSITY
-    return _power_lever(name, carriers, edits, top)
+    return _power_lever(dispute, name, chosen, changes_db, top)
 
 
-def _both_powers(
-    project: Project, hitting: dict[Direction, list[Carrier]], carriers: Sequence[Carrier]
-) -> Lever:
-    powers = [each for way, some in hitting.items() for each in _powers(project, some, way)]
-
-    def edits(change_db: float) -> Edits:
-        return [(path, round(power + change_db, 6)) for path, power, _ in powers if change_db]
-
-    return _power_lever("Change of both powers", carriers, edits, None)
+def _both_powers(dispute: Dispute, hitting: dict[Direction, Flags]) -> Lever:
+    return _power_lever(
+        dispute,
+        "Change of both powers",
+        hitting["uplink"] | hitting["downlink"],
+        lambda change_db: {
+            way: np.where(chosen, change_db, 0.0) for way, chosen in hitting.items()
+        },
+        None,
+    )
 
 
 def _diameter_m(station: Station, frequency_mhz: float) -> float:
@@ -206,60 +224,75 @@ def _outward(start: float, end: float, finest: float) -> list[float]:
 
 
 def _dish(
-    project: Project,
-    name: str,
-    carriers: Sequence[Carrier],
-    way: Direction,
-    *,
-    same_eirp: bool = False,
+    dispute: Dispute, name: str, carriers: Carriers, way: Direction, *, same_eirp: bool = False
 ) -> Lever:
     """A floor on the diameter, as agreements state it: larger dishes stay as they are."""
-    networks = {each.network for each in carriers}
-    places, links = _places(project, networks, "stations"), _places(project, networks, "links")
+    project, legs, number_of = dispute.project, carriers.leg(way), _network_places(dispute.project)
     patterns = {pattern.name: pattern for pattern in project.station_patterns}
-    dishes: dict[tuple[str, str], tuple[Station, float]] = {}
-    for each in carriers:
-        if (leg := each.leg(way)) and (key := (each.network, leg.station_name)) not in dishes:
-            station = project.network(each.network).stations[int(places[key][-1])]
-            dishes[key] = station, _diameter_m(station, leg.frequency_mhz)
+    names, station = legs.numbered_by(lambda each: each.station_name)
+    dishes: dict[tuple[int, int], tuple[Station, float]] = {}
+    for row in np.sort(classes_of(carriers.network, station)[0]).tolist():
+        number = number_of[carriers.key(row)[0]]
+        stations = project.networks[number].stations
+        place = next(n for n, each in enumerate(stations) if each.name == names[station[row]])
+        dishes[number, place] = (
+            stations[place],
+            _diameter_m(stations[place], legs.frequency_mhz[row]),
+        )
     present_m = min(diameter_m for _, diameter_m in dishes.values())
 
-    def power_edits(network: str, old: Station, new: Station) -> Edits:
+    def station_edits(diameter_m: float) -> Edits:
         found: Edits = []
-        for link in project.network(network).links:
-            if link.path != "downlink" and link.uplink.station == old.name:
-                before_dbi, after_dbi = (
-                    station_antenna(patterns[old.pattern], each, link.uplink.frequency_mhz).peak_dbi
-                    for each in (old, new)
-                )
-                power_dbw = round(link.uplink.power_dbw + before_dbi - after_dbi, 4)
-                found.append(((*links[network, link.name], "uplink", "power_dbw"), power_dbw))
-        return found
-
-    def edits(diameter_m: float) -> Edits:
-        found: Edits = []
-        for key, (station, own_m) in dishes.items():
+        for (number, place), (old, own_m) in dishes.items():
             if own_m < diameter_m or diameter_m < own_m == present_m:
                 field, value = "diameter_m", diameter_m
-                if station.size_by == "gain":
-                    gain_dbi = station.peak_gain_dbi + 20 * math.log10(diameter_m / own_m)
+                if old.size_by == "gain":
+                    gain_dbi = old.peak_gain_dbi + 20 * math.log10(diameter_m / own_m)
                     field, value = "peak_gain_dbi", round(gain_dbi, 4)
-                found.append(((*places[key], field), value))
-                if same_eirp:
-                    found += power_edits(key[0], station, station.model_copy(update={field: value}))
+                found.append((("networks", number, "stations", place, field), value))
         return found
 
+    def power_edits(path: Path, value: float) -> Iterator[tuple[Path, float]]:
+        """For every link that the station sends."""
+        number, place = int(path[1]), int(path[3])
+        old, hops = dishes[number, place][0], link_columns(project.networks[number]).uplink
+        rows = np.flatnonzero(hops.present & (hops.station == place))
+        both = old, old.model_copy(update={str(path[-1]): value})
+        for frequency_mhz in np.unique(hops.frequency_mhz[rows]).tolist():
+            before, after = (
+                station_antenna(patterns[old.pattern], each, frequency_mhz) for each in both
+            )
+            for row in rows[hops.frequency_mhz[rows] == frequency_mhz].tolist():
+                power_dbw = hops.power_dbw.item(row) + before.peak_dbi - after.peak_dbi
+                yield ("networks", number, "links", row, "uplink", "power_dbw"), round(power_dbw, 4)
+
+    def edits(diameter_m: float) -> Edits:
+        found = station_edits(diameter_m)
+        return found + [each for edit in found if same_eirp for each in power_edits(*edit)]
+
+    def sides_at_same_eirp(diameter_m: float) -> Sides:
+        resized = with_values(project, station_edits(diameter_m))
+        victims, theirs = dispute.sides(resized, roaming=dispute.roaming)
+        before_dbi, after_dbi = (
+            side.uplink.by_terminal(lambda each: each.antenna.peak_dbi, 0.0, float)
+            for side in (dispute.interferers, theirs)
+        )
+        return victims, _with_powers(
+            theirs, {"uplink": theirs.uplink.power_dbw + before_dbi - after_dbi}
+        )
+
     def remark(diameter_m: float) -> str:
-        gains = [value for path, value in edits(diameter_m) if path[-1] == "peak_gain_dbi"]
+        gains = [value for path, value in station_edits(diameter_m) if path[-1] == "peak_gain_dbi"]
         parts = [f"peak gain {min(gains):.2f} dBi"] if gains else []
         if way == "uplink":
             parts.append("at the same e.i.r.p." if same_eirp else "at the same power")
         return ", ".join(parts)
 
-    tabulated = any(patterns[station.pattern].shape == "table" for station, _ in dishes.values())
+    tabulated = any(patterns[each.pattern].shape == "table" for each, _ in dishes.values())
+    labels = [f"{project.networks[key[0]].name} ▸ {each.name}" for key, (each, _) in dishes.items()]
     return Lever(
         name,
-        _subject([" ▸ ".join(key) for key in dishes], "station"),
+        labels[0] if len(labels) == 1 else counted(len(labels), "station"),
         "dish",
         "m",
         present_m,
@@ -269,6 +302,7 @@ def _dish(
         edits,
         remark=remark,
         caveat="its pattern is a table, which keeps its shape whatever the diameter" * tabulated,
+        quick_sides=sides_at_same_eirp if same_eirp else None,
     )
 
 

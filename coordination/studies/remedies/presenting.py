@@ -1,10 +1,11 @@
 """The sentence, figures and tables of Remedies."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 
-from coordination.interference.pairs import Assessment
+import numpy as np
+
+from coordination.interference.entries import Assessment
 from coordination.project.editing import label_at, spec_at, value_at
 from coordination.results.rendering import cell_text
 from coordination.results.result import (
@@ -16,7 +17,7 @@ from coordination.results.result import (
     table_of_rows,
 )
 from coordination.results.wording import decibels
-from coordination.scene.dispute import Dispute
+from coordination.scene.dispute import Dispute, among
 from coordination.studies.remedies.levers import (
     DENSITY_UNIT,
     DOWNLINK_DENSITY,
@@ -26,7 +27,7 @@ from coordination.studies.remedies.levers import (
     Family,
 )
 from coordination.studies.remedies.solving import Basis, Solution
-from coordination.studies.remedies.standing import ZERO_WITHIN_DB, Standing, harmed_pairs
+from coordination.studies.remedies.standing import ZERO_WITHIN_DB, Standing, Survey, harmed_pairs
 
 _MOST_PAIRS_EXPLAINED = 200
 _HEADLINES = {
@@ -98,23 +99,21 @@ def _outcome(solution: Solution, basis: Basis) -> str:
     return ": ".join(filter(None, [verdict, lever.remark(value)]))
 
 
-def _costs(dispute: Dispute, before: Standing, after: Standing | None) -> list[Cell]:
+def _costs(dispute: Dispute, survey: Survey, after: Standing | None) -> list[Cell]:
     if after is None:
         return [None] * 3
-    theirs = {each.label for each in dispute.interferers}
-    ours = {each.label for each in dispute.victims}
-    pairs = after.pair_margins_db.items()
-    margins_db = [db for (victim, source), db in pairs if victim in theirs and source in ours]
+    change_db = after.lowest_cni_db - survey.before.lowest_cni_db
+    margins_db = after.pair_margins_db[survey.opposite_pairs]
     return [
-        min(after.lowest_cni_db[label] - before.lowest_cni_db[label] for label in theirs),
-        min(margins_db, default=None),
-        len(harmed_pairs(before, after)),
+        float(change_db[among(survey.links, dispute.interferers)].min()),
+        float(margins_db.min()) if len(margins_db) else None,
+        len(harmed_pairs(survey.before, after)),
     ]
 
 
-def table(dispute: Dispute, basis: Basis, before: Standing) -> Table:
+def table(dispute: Dispute, basis: Basis, survey: Survey) -> Table:
     rows = basis.solutions
-    costs = list(zip(*(_costs(dispute, before, each.after) for each in rows), strict=True))
+    costs = list(zip(*(_costs(dispute, survey, each.after) for each in rows), strict=True))
     columns = [
         Column("Remedy", [each.lever.name for each in rows]),
         Column("Now", [each.lever.present + each.lever.offset for each in rows], format=".3f"),
@@ -134,12 +133,12 @@ def table(dispute: Dispute, basis: Basis, before: Standing) -> Table:
     return Table(
         basis.title,
         columns,
-        lambda row: _details(dispute, rows[row], before),
+        lambda row: _details(dispute, rows[row], survey),
         action=RowAction("Apply", edits),
     )
 
 
-def _details(dispute: Dispute, solution: Solution, before: Standing) -> Table:
+def _details(dispute: Dispute, solution: Solution, survey: Survey) -> Table:
     """The inputs that the remedy changes, and every figure that moves with them."""
     project, lever, after = dispute.project, solution.lever, solution.after
     rows: list[list[Cell]] = [
@@ -149,19 +148,20 @@ def _details(dispute: Dispute, solution: Solution, before: Standing) -> Table:
     if after is None or not rows:
         rows.append(["Margin", solution.trials(lever.present), solution.margin_db, "dB"])
     else:
-        rows += [
-            [f"Lowest C/(N+I) of {label}", before.lowest_cni_db[label], level_db, "dB"]
-            for label, level_db in after.lowest_cni_db.items()
-            if abs(level_db - before.lowest_cni_db[label]) > 0.005
-        ]
-        moved = [
-            (margin_db, pair)
-            for pair, margin_db in after.pair_margins_db.items()
-            if not math.isclose(margin_db, before.pair_margins_db[pair], abs_tol=0.005)
-        ]
-        rows += [
-            [f"Margin of {' from '.join(pair)}", before.pair_margins_db[pair], margin_db, "dB"]
-            for margin_db, pair in sorted(moved)[:_MOST_PAIRS_EXPLAINED]
-        ]
+        for name, was_db, then_db in (
+            (
+                lambda n: f"Lowest C/(N+I) of {survey.links.label(n)}",
+                survey.before.lowest_cni_db,
+                after.lowest_cni_db,
+            ),
+            (
+                lambda n: f"Margin of {survey.pair_label(n)}",
+                survey.before.pair_margins_db,
+                after.pair_margins_db,
+            ),
+        ):
+            moved = np.flatnonzero(~np.isclose(then_db, was_db, rtol=0, atol=0.005))
+            lowest = moved[np.argsort(then_db[moved], kind="stable")[:_MOST_PAIRS_EXPLAINED]]
+            rows += [[name(n), was_db.item(n), then_db.item(n), "dB"] for n in lowest.tolist()]
     headings = [("What changes", "", ""), ("Now", "", ".3f"), ("Then", "", ".3f"), ("Unit", "", "")]
     return table_of_rows(f"{lever.name} {lever.text(solution.nearest)}", headings, rows)

@@ -6,12 +6,16 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from coordination.errors import InputError
-from coordination.interference.carriers import DIRECTIONS, Carrier
+from coordination.interference.carrier_table import Carriers
+from coordination.interference.carriers import Carrier
+from coordination.interference.criteria import is_examination
 from coordination.interference.deployment import at_worst_sites
+from coordination.interference.overlap import meets_any
 from coordination.interference.pairs import assess, assess_at_worst_sites
 from coordination.project import Project
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
-from coordination.scene.dispute import Dispute, overlapping
+from coordination.results.wording import decibels
+from coordination.scene.dispute import Dispute
 from coordination.scene.sampling import Sampling
 from coordination.studies import study_named
 
@@ -45,9 +49,28 @@ class AtRisk:
 
     def _is_one_of_several(self, victim: Carrier) -> bool:
         everyone = self._dispute.everyone
-        up, down = (overlapping([victim], everyone, way)[0] for way in DIRECTIONS)
-        networks = {everyone[n].network for n in np.flatnonzero(up | down)} - {victim.network}
+        is_other = meets_any(everyone, Carriers.of([victim])) & ~everyone.in_network(victim.network)
+        networks = np.unique(everyone.network[is_other])
         return self._dispute.level != "aggregates" and len(networks) > 1
+
+    def assumptions(self, *, is_below_worst: bool) -> list[str]:
+        study = self._study
+        sentences = [
+            f"The risk is {100 * self._risk:g} % of possible deployments, not of time, with the "
+            f"side lobes and sites of {study.name}. Its sampling error is "
+            f"{decibels(self.error_db, 2)} (95 %)."
+        ]
+        if is_examination(self._dispute.project.rules):
+            sentences.append("At the risk the two directions add, as in Aggregate statistics.")
+        if is_below_worst and study.side_lobes != "envelope":
+            sentences.append(
+                "The margin at the risk is below the envelope's worst case, which takes every side "
+                "lobe on its envelope: real ones may lie above it."
+            )
+        return sentences + [
+            f"At the risk, {link} is held to that study's criterion of {decibels(level_db)}."
+            for link, level_db in self.own_criteria_db.items()
+        ]
 
     def margins_db(
         self, project: Project, watched: Collection[str] | None = None
@@ -56,8 +79,12 @@ class AtRisk:
         roaming = self._study.positions != "stated"
         victims, interferers = self._dispute.sides(project, roaming=roaming)
         if watched is not None and len(victims) > 1:
-            worst = victims[assess(victims, interferers, project.rules).aggregates.harm.argmax()]
-            victims = [each for each in victims if each is worst or each.name in watched]
+            is_watched = np.array([each.name in watched for each in victims])
+            levels = assess(
+                victims, interferers, project.rules, whole_link=True
+            ).aggregates.i_over_allowed
+            is_watched[levels.argmax()] = True
+            victims = victims.take(is_watched)
         found = {each.name: self._of_link(each, interferers) for each in victims}
         self.error_db = min(found.values())[1]
         return {name: margin_db for name, (margin_db, _) in found.items()}
@@ -65,7 +92,7 @@ class AtRisk:
     def _of_link(self, victim: Carrier, interferers: Sequence[Carrier]) -> tuple[float, float]:
         study, rules = self._study, self._dispute.project.rules
         found = assess_at_worst_sites(victim, interferers, rules)
-        if found.aggregates.harm[0] == 0:
+        if found.aggregates.i_over_allowed[0] == 0:
             return math.inf, 0.0
         on_the_air = [interferers[n] for n in found.pairs.source[found.pairs.counted.astype(bool)]]
         entries = self._dispute.entries(found)

@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from coordination.interference.clearing import CLOSE_ENOUGH_DB, Trials, first_crossing
-from coordination.interference.pairs import assess
-from coordination.project import Project
+from coordination.progress import Progress
 from coordination.scene.dispute import Dispute
 from coordination.studies.remedies.levers import Lever
 from coordination.studies.remedies.risk import AtRisk
@@ -39,21 +38,16 @@ class Basis(NamedTuple):
 
 
 class Solver:
-    def __init__(self, dispute: Dispute, survey: Survey, check: Callable[[], None]) -> None:
+    def __init__(self, dispute: Dispute, survey: Survey, check: Progress) -> None:
         """`check` is called before each trial, so that the work can be cancelled."""
         self._dispute, self._survey, self._check = dispute, survey, check
 
-    def _trials(self, lever: Lever, margin_db_of: Callable[[Project], float]) -> Trials:
-        def margin_db_at(value: float) -> float:
-            self._check()
-            return margin_db_of(lever.applied(self._dispute.project, value))
+    def _trials(self, lever: Lever, margin_db_at: Callable[[float], float]) -> Trials:
+        def checked(value: float) -> float:
+            self._check(0)
+            return margin_db_at(value)
 
-        return Trials(margin_db_at, lever.step)
-
-    def _worst_margin_db(self, project: Project) -> float:
-        dispute = self._dispute
-        found = assess(*dispute.sides(project, roaming=dispute.roaming), project.rules)
-        return dispute.lowest_margin_db(found)
+        return Trials(checked, lever.step)
 
     def _standing(self, lever: Lever, value: float | None) -> Standing | None:
         if value is None:
@@ -61,7 +55,10 @@ class Solver:
         return self._survey.standing(lever.applied(self._dispute.project, value))
 
     def worst_case(self, lever: Lever, present_db: float) -> Solution:
-        trials = self._trials(lever, self._worst_margin_db)
+        dispute = self._dispute
+        trials = self._trials(
+            lever, lambda at: dispute.margin_db(*lever.sides(dispute, at), self._check)
+        )
         # Carrier pairs also searches about the narrow beams of third networks, and so may find
         # a slightly lower margin than the two sides alone give. The target makes up for that.
         target_db = max(trials(lever.present) - present_db, 0.0)
@@ -101,7 +98,9 @@ class Solver:
         # The search follows few victim links. Any other that fails at its end joins them.
         watched: set[str] = set()
         while True:
-            trials = self._trials(lever, lambda p: min(risk.margins_db(p, watched).values()))
+            trials = self._trials(
+                lever, lambda at: min(risk.margins_db(lever.applied(project, at), watched).values())
+            )
             trials.margins_db[lever.present] = present_db
             value = _limit(trials, lever, path, present_db, 0.0)
             end = _solution(lever, trials, value, path, ()).nearest

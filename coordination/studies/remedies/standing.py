@@ -1,70 +1,103 @@
 """How every link of the parties stands, to compare before and after a remedy."""
 
-from collections.abc import Sequence
+from functools import cached_property
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from coordination.interference.carriers import Carrier
-from coordination.interference.pairs import assess
+from coordination.interference.carrier_table import Carriers
+from coordination.interference.entries import Assessment, Entries, Folds
+from coordination.interference.overlap import pair_count_bounds
+from coordination.interference.pairs import MAX_LISTED_PAIRS, assess
+from coordination.progress import Progress
 from coordination.project import Project
-from coordination.scene.dispute import Dispute, carriers_of, key_of
+from coordination.scene.dispute import Dispute, among
 from coordination.scene.resolving import Scene
+from coordination.units import Flags, Floats, Indices, to_db
 
 ZERO_WITHIN_DB = 0.05
-MAX_CHECKED_PAIRS = 100_000
 
 
 class Standing(NamedTuple):
+    """No remedy changes a frequency, so every standing has the same pairs in the same order."""
+
     margin_db: float
     """Of the dispute, as Carrier pairs reports it."""
-    pair_margins_db: dict[tuple[str, str], float]
-    """By the labels of the victim and the interferer."""
-    lowest_cni_db: dict[str, float]
-    """By the label of each link of the parties."""
+    pair_margins_db: Floats
+    lowest_cni_db: Floats
+    """For each of `Survey.links`."""
 
 
-def harmed_pairs(before: Standing, after: Standing) -> list[tuple[str, str]]:
+def harmed_pairs(before: Standing, after: Standing) -> Indices:
     """The pairs that the remedy makes fail, or fail by more."""
-    return [
-        pair
-        for pair, then_db in after.pair_margins_db.items()
-        for was_db in [before.pair_margins_db[pair]]
-        if then_db < (0 if was_db >= 0 else was_db - ZERO_WITHIN_DB)
-    ]
+    was_db = before.pair_margins_db
+    return np.flatnonzero(after.pair_margins_db < np.where(was_db >= 0, 0, was_db - ZERO_WITHIN_DB))
 
 
 class Survey:
-    """The parties' links against all others; in a large project, the dispute's own links only."""
+    """The parties' links against all others, both ways; if that makes too many pairs to list, the
+    dispute's own links only. A remedy redoes just the rows that it touches."""
 
-    def __init__(self, dispute: Dispute) -> None:
-        self._dispute = dispute
-        names = {dispute.network, *(each.network for each in dispute.interferers)}
-        self.links = [each for each in dispute.everyone if each.network in names]
-        self._bystanders = [each for each in dispute.everyone if each.network not in names]
-        self.is_whole = len(self.links) * len(dispute.everyone) <= MAX_CHECKED_PAIRS
-        if not self.is_whole:
-            self.links, self._bystanders = [*dispute.victims, *dispute.interferers], []
+    def __init__(self, dispute: Dispute, progress: Progress) -> None:
+        self._dispute, self._progress, everyone = dispute, progress, dispute.everyone
+        numbers = np.unique(dispute.interferers.network)
+        self._is_party = everyone.in_network(dispute.network) | np.isin(everyone.network, numbers)
+        parties, others = everyone.take(self._is_party), everyone.take(~self._is_party)
+        most = pair_count_bounds(parties, everyone)[1] + pair_count_bounds(others, parties)[1]
+        self.is_whole = most <= MAX_LISTED_PAIRS
+        self._found: list[Assessment] = []
+        self._found = self._assessed(dispute.project)
+        self.links = (
+            parties if self.is_whole else Carriers.joined([each.victims for each in self._found])
+        )
+        self.before = self._standing(self._found)
 
-    def standing(self, project: Project) -> Standing:
+    def _assessed(self, project: Project) -> list[Assessment]:
         dispute = self._dispute
-        links = carriers_of(Scene(project), list(map(key_of, self.links)), roaming=dispute.roaming)
-        meetings: list[tuple[Sequence[Carrier], Sequence[Carrier]]]
         if self.is_whole:
-            meetings = [(links, [*links, *self._bystanders]), (self._bystanders, links)]
+            everyone = Scene(project).all_carriers(roaming=dispute.roaming)
+            parties = everyone.take(self._is_party)
+            meetings = [(parties, everyone), (everyone.take(~self._is_party), parties)]
         else:
             ours, theirs = dispute.sides(project, roaming=dispute.roaming)
             meetings = [(ours, theirs), (theirs, ours)]
-        found = [assess(*sides, project.rules) for sides in meetings if sides[0]]
-        margins_db: dict[tuple[str, str], float] = {}
-        cni_db: dict[str, float] = {}
-        for each in found:
-            victims, sources = (
-                np.array([carrier.label for carrier in side], dtype=object)
-                for side in (each.victims, each.interferers)
-            )
-            labels = zip(victims[each.pairs.victim], sources[each.pairs.source], strict=True)
-            margins_db.update(zip(labels, each.pairs.margin_db.tolist(), strict=True))
-            cni_db.update(zip(victims, each.lowest_cni_db.tolist(), strict=True))
-        own_cni_db = {each.label: cni_db[each.label] for each in links}
-        return Standing(dispute.lowest_margin_db(found[0]), margins_db, own_cni_db)
+        return [
+            assess(*sides, project.rules, self._progress, earlier=earlier)
+            for sides, earlier in zip_longest(meetings, self._found)
+        ]
+
+    def standing(self, project: Project) -> Standing:
+        return self._standing(self._assessed(project))
+
+    def _standing(self, found: list[Assessment]) -> Standing:
+        return Standing(
+            self._dispute.lowest_margin_db(found[0]),
+            np.concatenate([-to_db(self._rows(each).i_over_allowed) for each in found]),
+            np.concatenate([each.lowest_cni_db for each in found[: 1 if self.is_whole else 2]]),
+        )
+
+    @staticmethod
+    def _rows(found: Assessment) -> Entries | Folds:
+        return found.pairs if found.lists_every_pair else found.folds
+
+    def pair_label(self, pair: int) -> str:
+        first, second = self._found
+        count = len(self._rows(first))
+        found, row = (first, pair) if pair < count else (second, pair - count)
+        rows = self._rows(found)
+        victim = found.victims.label(rows.victim[row])
+        return f"{victim} from {found.interferers.label(rows.source[row])}"
+
+    @cached_property
+    def opposite_pairs(self) -> Flags:
+        """Those of the dispute, the other way round."""
+        dispute = self._dispute
+        return np.concatenate(
+            [
+                among(found.victims, dispute.interferers)[rows.victim]
+                & among(found.interferers, dispute.victims)[rows.source]
+                for found in self._found
+                for rows in [self._rows(found)]
+            ]
+        )
