@@ -240,6 +240,9 @@ def moved_first(project: Project, path: Path) -> Project:
 def studies_using(project: Project, path: Path) -> list[str]:
     """The studies that name the item or a part of it."""
     places = _study_places_lost_with(project, path)
+    if path[2:3] in _FILED:
+        without = removed(project, path)
+        places += [at for at, _ in _study_references(project) if not value_at(without, at)]
     return list(dict.fromkeys(value_at(project, place[:2]).name for place in places))
 
 

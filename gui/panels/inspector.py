@@ -29,6 +29,9 @@ _WHAT_IT_IS = {
     "stations": "An earth station stands at one site, or anywhere in a service area.",
     "beams": "A beam receives, transmits or does both, as the links use it.",
     "areas": "A service area says where a station may stand or a beam may be steered.",
+    "groups": "A group of the filing stands for a link for each of its assignments with each "
+    "emission and each station. An edit of it moves them all.",
+    "straps": "A strap joins like emissions of an uplink and a downlink assignment.",
     "constellations": "A non-geostationary system, for the study Non-GSO interference. Add one "
     "here, or import its orbits and pfd masks with File ▸ Import.",
     "station_patterns": "A station takes its side lobes from one of these.",
@@ -139,7 +142,7 @@ class Inspector(QWidget):
         self._about.setText(about)
         self._about.setVisible(bool(about))
         self.add_button.setText(f"Add a {NOUNS.get(self._addable, 'study')}")
-        self.add_button.setVisible(bool(self._addable))
+        self.add_button.setVisible(self._addable in (*NOUNS, "studies"))
 
     def _add(self) -> None:
         button = self.add_button
@@ -198,4 +201,4 @@ class Inspector(QWidget):
 def _preview(project: Project, path: Path, progress: object) -> Result | None:
     from coordination.results.previews import preview
 
-    return preview(project, path)
+    return None if path[2:3] in (("groups",), ("straps",)) else preview(project, path)

@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from coordination.project import Network, Project
 from coordination.project.editing import spec_at, value_at
+from coordination.project.filed_links import FiledLinks
+from coordination.project.groups import Group
 from coordination.project.references import Path
 from coordination.results.places import longitude_text
 from gui.messages import tooltip
@@ -32,7 +34,7 @@ _TOP: tuple[Path, ...] = (
     ("station_patterns",),
     ("beam_patterns",),
 )
-_PARTS = ("links", "stations", "beams", "areas")
+_PARTS = ("links", "stations", "beams", "areas", "groups", "straps")
 
 
 class _Node(QTreeWidgetItem):
@@ -66,7 +68,8 @@ class ProjectTree(QTreeWidget):
             parent.setExpanded(True)
             self._update(parent, again=True)
         step = path[-1]
-        return _children(parent)[step if isinstance(step, int) else _PARTS.index(step)]
+        children, place = _children(parent), step if isinstance(step, int) else _PARTS.index(step)
+        return children[place] if place < len(children) else parent
 
     def _picked(self, node: _Node | None) -> None:
         if node is not None and node.path != self._document.selection:
@@ -80,7 +83,7 @@ class ProjectTree(QTreeWidget):
                 top.setExpanded(top.path in (("studies",), ("networks",)))
                 self._update(top, again=True)
             if (networks := self._document.project.networks) and networks[0].links:
-                self.node(("networks", 0, "links", 0))
+                self.node(("networks", 0, "groups" if networks[0].groups else "links", 0))
 
     def _follow(self) -> None:
         with QSignalBlocker(self):
@@ -96,14 +99,8 @@ class ProjectTree(QTreeWidget):
         if value is node.shown and not again:
             return
         node.shown = value
-        if node.text(0) != (text := _text(project, node.path, value)):
-            node.setText(0, text)
-            node.setToolTip(0, tooltip(text))
-        steps = (
-            range(len(value))
-            if isinstance(value, Sequence)
-            else _PARTS * isinstance(value, Network)
-        )
+        _set_text(node, _text(project, node.path, value))
+        steps = _steps_into(value)
         policies = QTreeWidgetItem.ChildIndicatorPolicy
         node.setChildIndicatorPolicy(
             policies.ShowIndicator if steps else policies.DontShowIndicatorWhenChildless
@@ -113,8 +110,25 @@ class ProjectTree(QTreeWidget):
                 node.takeChild(node.childCount() - 1)
             for step in steps[node.childCount() :]:
                 _Node(node, (*node.path, step))
-            for child in _children(node):
-                self._update(child)
+            if isinstance(value, FiledLinks):
+                # Their names are enough, and making each link would slow every edit.
+                for child, name in zip(_children(node), value.names, strict=True):
+                    _set_text(child, name)
+            else:
+                for child in _children(node):
+                    self._update(child)
+
+
+def _steps_into(value: Any) -> Sequence[str | int]:
+    if isinstance(value, Network):
+        return _PARTS if value.groups or value.straps else _PARTS[:-2]
+    return range(len(value)) if isinstance(value, Sequence) else ()
+
+
+def _set_text(node: _Node, text: str) -> None:
+    if node.text(0) != text:
+        node.setText(0, text)
+        node.setToolTip(0, tooltip(text))
 
 
 def _children(node: _Node) -> list[_Node]:
@@ -127,6 +141,8 @@ def _text(project: Project, path: Path, value: Any) -> str:
         return project.title
     if isinstance(value, Network):
         return f"{value.name}  ({longitude_text(value.longitude_deg)})"
+    if isinstance(value, Group):
+        return f"{value.name}  {value.beam}"
     if isinstance(path[-1], int):
         return str(value.name)
     count = f" ({len(value):,})" if isinstance(value, Sequence) else ""

@@ -191,6 +191,7 @@ def test_a_study_follows_its_link_through_edits_of_the_group(project):
     assert link_after(("networks", 0, "stations", 2), name="Terminal") == NAMES[8]
     assert link_after((*LINKS, 8), name="Mine") == "Mine"
     assert editing.removed(project, (*GROUPS, 1)).studies[0].link == ""
+    assert [len(editing.studies_using(project, (*GROUPS, n))) for n in (0, 1)] == [0, 1]
     assert editing.removed(project, (*LINKS, 8)).studies[0].link == ""
     twice = editing.moved_first(*editing.duplicated(project, (*GROUPS, 1)))
     assert twice.studies[0].link == f"{NAMES[8]} (2)"
