@@ -54,6 +54,8 @@ class Spec:
     """Given the model that holds the field, a unit that depends on its other fields."""
     options_in: Callable[[Any], Mapping[str, str]] | None = None
     """Given the model of the whole form, those of the options that are worth offering."""
+    waits_for_enter: bool = False
+    """A half-typed value would lose something, so the form does not apply each keystroke."""
 
     def __call__(self, schema: dict[str, Any]) -> None:
         # pydantic calls this when it writes the JSON schema.
@@ -173,9 +175,10 @@ def numbers(
     max_count: int,
     help: str = "",
     when: When = None,
+    waits_for_enter: bool = False,
 ) -> Any:
     """A `tuple[float, ...]`, typed on a line or pasted as a column."""
-    spec = Spec("numbers", label, unit, help, low, high, when=when)
+    spec = Spec("numbers", label, unit, help, low, high, when=when, waits_for_enter=waits_for_enter)
     return _declare(spec, default=default, max_length=max_count, fail_fast=True)
 
 

@@ -55,7 +55,14 @@ class Group(Item):
     beam: str = _as_in(Hop, "beam")
     filed_beam: str = text("Beam as filed", blank="none", help="By which a strap names it.")
     assignments_mhz: tuple[float, ...] = numbers(
-        "Assignments", "MHz", (), 100, 300_000, max_count=MAX_ROWS, help="Their centres."
+        "Assignments",
+        "MHz",
+        (),
+        100,
+        300_000,
+        max_count=MAX_ROWS,
+        help="Their centres.",
+        waits_for_enter=True,
     )
     assigned_band_mhz: float | None = _as_in(Hop, "assigned_band_mhz")
     polarisation: Polarisation = _as_in(Hop, "polarisation")

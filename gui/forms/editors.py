@@ -107,7 +107,7 @@ class LineEditor(Editor):
 
     def _edited(self) -> None:
         self._is_edited = True
-        if self.spec.editor != "text":
+        if self.spec.editor != "text" and not self.spec.waits_for_enter:
             self.typed.emit()
 
     def _step(self, direction: int) -> None:

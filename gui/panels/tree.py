@@ -83,7 +83,7 @@ class ProjectTree(QTreeWidget):
                 top.setExpanded(top.path in (("studies",), ("networks",)))
                 self._update(top, again=True)
             if (networks := self._document.project.networks) and networks[0].links:
-                self.node(("networks", 0, "groups" if networks[0].groups else "links", 0))
+                self.node(("networks", 0, "links", *([] if networks[0].groups else [0])))
 
     def _follow(self) -> None:
         with QSignalBlocker(self):
