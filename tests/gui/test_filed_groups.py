@@ -19,7 +19,7 @@ def test_a_group_is_edited_in_its_form_and_the_tree_follows(app):
     assert (link.downlink.frequency_mhz, link.downlink.power_dbw) == (3855, 3)
     assert app.window.tree.node((*NETWORK, "links", 7)).text(0) == "36M0G7W 3855 Hub"
     app.select(*NETWORK, "straps", 0)
-    app.trigger("Edit", "Delete")
+    app.window.menus.items.delete()
     assert {link.path for link in app.project.network().links} == {"uplink", "downlink"}
 
 
