@@ -72,3 +72,8 @@ def margin_wash(margin_db: float) -> QColor:
     if margin_db < 0:
         return QColor(228, 70, 40, int(70 + 110 * strength))
     return QColor(40, 140, 220, int(25 + 65 * strength))
+
+
+def caution_wash() -> QColor:
+    """For what is neither a failure nor a plain pass."""
+    return QColor(230, 180, 30, 90)

@@ -28,7 +28,7 @@ class MainWindow(QMainWindow):
         self.results, self.inspector = ResultsPane(workspace), Inspector(workspace)
         self.status = StatusBar(workspace)
         self.recovery = Recovery(self, self.document)
-        self.menus = Menus(self.menuBar(), workspace, self.tree, self.results, self.inspector)
+        self.menus = Menus(self, self.menuBar(), workspace, self.tree, self.results, self.inspector)
         self.files = self.menus.files
         self._is_closed = False
         self._lay_out()

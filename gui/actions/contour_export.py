@@ -13,8 +13,8 @@ from coordination.project.references import Path
 from gui import messages
 from gui.actions.files import Files
 from gui.actions.save_dialog import SaveDialog, file_stem
-from gui.actions.tasks import run_task
 from gui.forms.form import StandaloneForm
+from gui.panels.tasks import run_task
 from gui.workspace import Workspace
 
 _FORMATS = {".gxt": "GXT", ".geojson": "GeoJSON"}

@@ -22,11 +22,11 @@ from coordination.results.result import Bars, Matrix, Plot, Result, Table, View
 from gui import messages
 from gui.actions.files import Files
 from gui.actions.save_dialog import SaveDialog, file_stem
-from gui.actions.tasks import run_task
 from gui.forms.form import StandaloneForm
 from gui.panels.map import MapView
 from gui.panels.results import ResultsPane
-from gui.views.budget import BudgetView
+from gui.panels.tasks import run_task
+from gui.views.trail import TrailView
 from gui.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -69,9 +69,10 @@ class Exporting:
             menu.addAction("&All tables as XLSX…", partial(self._save_result, result))
             if isinstance(table := getattr(lower, "content", None), Table):
                 self.offer_table(menu, table)
-            if isinstance(upper, BudgetView) and len(upper.table.content):
+            view = upper.shown if isinstance(upper, TrailView) else getattr(upper, "content", None)
+            if isinstance(view, Table):
                 self.offer_table(menu, upper.table.content, "Link budget")
-            elif isinstance(view := getattr(upper, "content", None), Plot | Bars | Matrix):
+            elif isinstance(view, Plot | Bars | Matrix):
                 self.offer_view(menu, view)
         if isinstance(upper, MapView):
             self.offer_view(menu, MAP)
@@ -142,12 +143,7 @@ class Exporting:
     def _check_current(self, source: object) -> bool:
         """Whether it belongs to the project as it stands, with any name still being typed."""
         self._document.commit()
-        result, budget = self._live.result, self._results.budget.table
-        current: list[object] = [MAP]
-        if result is not None:
-            current += [result, *result.tables, *result.views]
-            current += [budget.content] if budget.isEnabled() else []
-        if any(source is each for each in current):
+        if any(source is each for each in (MAP, *self._results.current_parts())):
             return True
         messages.tell(self._parent, _OUT_OF_DATE)
         return False

@@ -12,8 +12,8 @@ from coordination.project import example_names, load_example, save_project
 from coordination.project.starters import new_project
 from coordination.project.storage import open_project
 from gui import messages
-from gui.actions.tasks import run_task
 from gui.application import preferences
+from gui.panels.tasks import run_task
 from gui.workspace import Workspace
 
 SUFFIX = ".offaxis"

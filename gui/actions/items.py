@@ -1,12 +1,14 @@
 """Add, duplicate, move and delete items of the project."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from PySide6.QtWidgets import QWidget
 
 from coordination.errors import InputError
 from coordination.project import Project, editing, starters
 from coordination.project.references import Path
+from coordination.results.result import ItemRef
 from gui import messages
 from gui.panels.tree import NOUNS
 from gui.workspace.document import Document
@@ -18,6 +20,16 @@ class Items:
 
     def can_add(self, collection: str) -> bool:
         return collection in Project.model_fields or bool(self._document.project.networks)
+
+    def go_to(self, item: ItemRef) -> None:
+        """Selects the network or the link that a result names."""
+        self._document.commit()
+        project = self._document.project
+        with suppress(ValueError):  # The commit may have renamed it.
+            path: Path = ("networks", project.names_of("network").index(item.network))
+            if item.link:
+                path = (*path, "links", project.names_of("link", item.network).index(item.link))
+            self._document.select(path)
 
     def add(self, collection: str) -> None:
         """A part goes to the selected network, or else to the first."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar
+from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 
 from coordination import __version__
 from coordination.project.settings import settings_types
@@ -32,6 +32,7 @@ _ADD_KEYS = {"networks": "Ctrl+Shift+N", "links": "Ctrl+L"}
 class Menus(QObject):
     def __init__(
         self,
+        parent: QWidget,
         bar: QMenuBar,
         workspace: Workspace,
         tree: ProjectTree,
@@ -41,7 +42,7 @@ class Menus(QObject):
         super().__init__(bar)
         self._workspace, self._document = workspace, workspace.document
         self._tree, self._results, self._inspector = tree, results, inspector
-        self._parent = parent = bar.window()
+        self._parent = parent
         self.files, self.items = Files(parent, workspace), Items(parent, self._document)
         self.importing = Importing(parent, workspace, self.files)
         self.exporting = Exporting(parent, workspace, self.files, results)
@@ -74,7 +75,6 @@ class Menus(QObject):
         """A submenu that is filled each time it opens."""
         submenu = menu.addMenu(text)
         submenu.aboutToShow.connect(partial(fill, submenu))
-        self._document.opened.connect(submenu.clear, Qt.ConnectionType.QueuedConnection)
         return submenu
 
     def _fill_file(self, menu: QMenu) -> None:
@@ -92,6 +92,8 @@ class Menus(QObject):
         for text, (name, suffix) in TEMPLATES.items():
             self._add(templates, text, partial(importing.save_template, name, suffix))
         self.export = self._add_changing(menu, "&Export", self.exporting.fill_menu)
+        # Its entries hold a result, which must go with its project.
+        self._document.opened.connect(lambda: self.export.clear())
         self._add(menu, "&Report…", self.exporting.report, "Ctrl+R")
         export_contours = partial(export_beam_contours, self._parent, self._workspace, files)
         self._add(menu, "Export a &beam's contours…", export_contours)
@@ -164,6 +166,9 @@ class Menus(QObject):
         self, menu: QMenu, content: Table | View | None, items: RowItems | None
     ) -> None:
         if items:
+            for text, item in ("&victim", items.victim), ("&interferer", items.interferer):
+                if item:
+                    menu.addAction(f"Go to the {text}", partial(self.items.go_to, item))
             negotiating.offer_remedies(self._document, menu, items)
             negotiating.offer_linked_outage(self._document, menu, items)
         if isinstance(content, Table):

@@ -18,8 +18,6 @@ from gui.workspace.document import Document
 
 def offer_remedies(document: Document, menu: QMenu, items: RowItems) -> None:
     victim, interferer = items.victim, items.interferer or ItemRef("")
-    if not victim.link:
-        return
     sides: dict[str, Any] = {
         "network": victim.network,
         "link": victim.link,
@@ -27,11 +25,13 @@ def offer_remedies(document: Document, menu: QMenu, items: RowItems) -> None:
         "interferer_link": interferer.link,
     }
     sites = getattr(document.study, "sites", None)
-    of = f"{victim.link} from {interferer.network or 'all'}"
+    of = f"{victim.link or victim.network} from {interferer.network or 'all'}"
     for text, kind, more in (
         ("&Remedies", "remedies", {"sites": sites} if sites in ("stated", "worst") else {}),
         ("Margin &map", "margin_map", {}),
     ):
+        if kind == "margin_map" and not victim.link:
+            continue
         settings = settings_type(kind)
         name = f"{settings.title}: {of}"[:MAX_NAME_LENGTH].strip()
         menu.addAction(text, partial(open_study, document, settings(name=name, **sides, **more)))

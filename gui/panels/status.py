@@ -42,13 +42,17 @@ class StatusBar(QStatusBar):
         self.cancel.setVisible(is_shown)
 
     def _follow_study(self) -> None:
-        if self._live.is_running:
+        live = self._live
+        if not live.is_running:
+            self._slow.stop()
+            self._show_progress(False)
+        elif live.current:
+            self._show_progress(True)
+        else:
             self.progress.setRange(0, 0)
             self._slow.start()
             return
-        self._slow.stop()
-        self._show_progress(False)
-        warnings = self._live.result.warnings if self._live.result else ()
+        warnings = live.current.warnings if live.current else ()
         count = f"{len(warnings)} warnings. " * (len(warnings) > 1)
         self.warning.setText(f"⚠ {count}{warnings[0]}" if warnings else "")
         self.warning.setToolTip(messages.tooltip("\n".join(warnings)))

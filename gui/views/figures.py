@@ -1,13 +1,14 @@
 """Headline figures on one or two lines."""
 
 from collections.abc import Sequence
+from html import escape
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from coordination.results.rendering import figure_text
 from coordination.results.result import Figure
-from gui.messages import unbroken
+from gui.messages import tooltip, unbroken
 
 GAP = "&nbsp;&nbsp;&nbsp;&nbsp; "
 
@@ -21,9 +22,10 @@ class FigureStrip(QLabel):
 
     def present(self, figures: Sequence[Figure]) -> None:
         self.setText(GAP.join(map(_rich_text, figures)))
+        self.setToolTip(tooltip("\n".join(f"{f.caption}: {f.tip}" for f in figures if f.tip)))
         self.setVisible(bool(figures))
 
 
 def _rich_text(figure: Figure) -> str:
-    note = f" <i>{unbroken(f'({figure.note})')}</i>" if figure.note else ""
-    return f"{unbroken(f'{figure.label}: ')}<b>{unbroken(figure_text(figure))}</b>{note}"
+    note = f" <i>{escape(f'({figure.note})')}</i>" if figure.note else ""
+    return f"{unbroken(f'{figure.caption}: ')}<b>{unbroken(figure_text(figure))}</b>{note}"

@@ -1,20 +1,32 @@
 """Margins as a coloured grid: a row for each victim, a column for each interferer."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QRect, QSize, Qt, Signal
-from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QHeaderView, QTableView
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QMouseEvent, QPainter, QPen, QResizeEvent
+from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from coordination.results.rendering import cell_text
 from coordination.results.result import Matrix
+from gui import theme
 from gui.messages import hint_label, tooltip
-from gui.views.table import ALIGNMENT, DISPLAY, FAIL_SIGN, TOOLTIP, Index, margin_data
+from gui.views.table import (
+    ALIGNMENT,
+    BACKGROUND,
+    DISPLAY,
+    FAIL_SIGN,
+    TOOLTIP,
+    Index,
+    heading_lines,
+    margin_data,
+)
 
 _CENTRE = Qt.AlignmentFlag.AlignCenter.value
-_TALLEST_HEADING_PX = 130
-_WIDEST_HEADING_PX = 260
+_TALLEST_HEADING_PX = 150
+_ROOMIEST_CELL_PX = 190
+_ONE_LINE = 14
 
 
 class _Model(QAbstractTableModel):
@@ -22,6 +34,8 @@ class _Model(QAbstractTableModel):
         super().__init__(view)
         self._view = view
         self.matrix = Matrix("", [], [], np.empty((0, 0)))
+        self.row_texts: list[str] = []
+        self.is_roomy = False
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self.matrix.row_labels)
@@ -30,99 +44,222 @@ class _Model(QAbstractTableModel):
         return len(self.matrix.column_labels)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
-        if role == TOOLTIP or (role == DISPLAY and orientation == Qt.Orientation.Vertical):
-            is_row = orientation == Qt.Orientation.Vertical
-            label = (self.matrix.row_labels if is_row else self.matrix.column_labels)[section]
-            return label if role == DISPLAY else tooltip(label)
-        return "" if role == DISPLAY else None
+        is_row = orientation == Qt.Orientation.Vertical
+        if role == TOOLTIP:
+            return tooltip(
+                (self.matrix.row_labels if is_row else self.matrix.column_labels)[section]
+            )
+        return (self.row_texts[section] if is_row else "") if role == DISPLAY else None
 
     def data(self, index: Index, role: int = DISPLAY) -> Any:
         if role == ALIGNMENT:
             return _CENTRE
-        row, column = index.row(), index.column()
-        margin_db = float(self.matrix.margins_db[row, column])
+        matrix, cell = self.matrix, (index.row(), index.column())
+        margin_db = float(matrix.margins_db[cell])
         if margin_db != margin_db:
             return None
+        failing = 0 if matrix.failing is None else int(matrix.failing[cell])
+        remarks = getattr(matrix, "remarks", None)
+        remark = "" if remarks is None else str(remarks[cell])
         if role == DISPLAY:
-            return f"{FAIL_SIGN} " * (margin_db < 0) + cell_text(margin_db, ".1f")
+            return _cell_text(margin_db, failing, self.is_roomy) + " ⚠" * bool(remark)
+        if role == BACKGROUND and remark and margin_db >= 0:
+            return theme.caution_wash()
         if role == TOOLTIP:
-            pair = f"{self.matrix.row_labels[row]} from {self.matrix.column_labels[column]}"
-            return tooltip(f"{pair}: {cell_text(margin_db)} dB\nDouble-click for the link budget.")
+            lines = [
+                f"{matrix.row_heading}: {matrix.row_labels[cell[0]]}".removeprefix(": "),
+                f"{matrix.column_heading}: {matrix.column_labels[cell[1]]}".removeprefix(": "),
+                f"Margin {cell_text(margin_db)} dB"
+                if matrix.failing is None
+                else f"Worst margin {cell_text(margin_db)} dB; failing pairs: {failing:,}",
+            ]
+            return tooltip("\n".join([*lines, remark]).strip())
         return margin_data(margin_db, role, self._view.font())
 
 
-class _UprightHeader(QHeaderView):
-    """Writes each interferer upward on two lines: its network and its link."""
+def _cell_text(margin_db: float, failing: int, is_roomy: bool) -> str:
+    margin = f"{FAIL_SIGN} " * (margin_db < 0) + cell_text(margin_db, ".1f")
+    if not failing:
+        return margin
+    return (
+        f"{margin}  ({failing:,} fail{'s' * (failing == 1)})"
+        if is_roomy
+        else f"{margin} ({failing:,})"
+    )
+
+
+def _shared_start(labels: Sequence[str]) -> str:
+    """Such as "Ours ▸ ". It is written once, in the corner."""
+    start = "".join(labels[0].partition(" ▸ ")[:2]) if labels else ""
+    return start if all(each.startswith(start) and each != start for each in labels) else ""
+
+
+class _ColumnHeader(QHeaderView):
+    """Writes each label on up to two lines: across if there is room, or else upward."""
 
     def __init__(self, view: "MatrixView") -> None:
         super().__init__(Qt.Orientation.Horizontal, view)
         self.lines: list[list[str]] = []
+        self.is_upright = False
+        self.longest_px = 0
+
+    def set_labels(self, labels: Sequence[str]) -> None:
+        self.lines = [heading_lines(each) if len(each) > _ONE_LINE else [each] for each in labels]
+        lengths = (self.fontMetrics().horizontalAdvance(s) for lines in self.lines for s in lines)
+        self.longest_px = max(lengths, default=0)
 
     def sizeHint(self) -> QSize:
-        lengths = (
-            self.fontMetrics().horizontalAdvance(line) for lines in self.lines for line in lines
-        )
-        least = 3 * self.fontMetrics().height()
-        return QSize(
-            0, min(max(lengths, default=0), _TALLEST_HEADING_PX) + 12 if self.lines else least
-        ).expandedTo(QSize(0, least + 6))
+        upward_px = self.is_upright * (min(self.longest_px, _TALLEST_HEADING_PX) + 12)
+        return QSize(0, max(upward_px, 3 * self.fontMetrics().height() + 8))
 
     def paintSection(self, painter: QPainter, rect: QRect, section: int) -> None:
         painter.save()
         super().paintSection(painter, rect, section)
         painter.restore()
         painter.save()
-        painter.translate(rect.bottomLeft())
-        painter.rotate(-90)
-        room = QRect(5, 0, rect.height() - 8, rect.width())
+        room, alignment = rect, Qt.AlignmentFlag.AlignCenter
+        if self.is_upright:
+            painter.translate(rect.bottomLeft())
+            painter.rotate(-90)
+            room = QRect(5, 0, rect.height() - 8, rect.width())
+            alignment = Qt.AlignmentFlag.AlignVCenter
         cut = (
             self.fontMetrics().elidedText(line, Qt.TextElideMode.ElideMiddle, room.width())
             for line in self.lines[section]
         )
         painter.setPen(self.palette().buttonText().color())
-        painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, "\n".join(cut))
+        painter.drawText(room, alignment, "\n".join(cut))
         painter.restore()
 
 
 class MatrixView(QTableView):
     cell_opened = Signal(int, int)
+    """By one click, or by Enter."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._model, self._header = _Model(self), _UprightHeader(self)
-        self.setAccessibleName("Margins by victim and interferer")
+        self._model, self._header = _Model(self), _ColumnHeader(self)
         self.setHorizontalHeader(self._header)
         self.setModel(self._model)
         self.setTabKeyNavigation(False)
         self.setCornerButtonEnabled(False)
-        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self._header.setDefaultSectionSize(self.fontMetrics().horizontalAdvance("✗ -88.8") + 16)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
-        self.verticalHeader().setMaximumWidth(_WIDEST_HEADING_PX)
+        self.setWordWrap(False)
+        self.setItemDelegate(_Outlining(self))
+        self.setSelectionMode(QTableView.SelectionMode.NoSelection)
+        self.verticalHeader().setMinimumSectionSize(10)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.verticalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self._corner = hint_label("Margin (dB)\nInterferer →\nVictim ↓", wrap=False)
+        self._corner = hint_label(wrap=False)
+        self._corner_lines: list[str] = []
         self._corner.setParent(self)
         self._corner.move(6, 4)
-        self._corner.adjustSize()
-        self.verticalHeader().setMinimumWidth(self._corner.width() + 12)
-        self.activated.connect(self._open)
+        self.clicked.connect(self._open)
 
     @property
     def content(self) -> Matrix:
         return self._model.matrix
 
     def present(self, matrix: Matrix) -> None:
-        before = self._model.matrix
+        model, before = self._model, self._model.matrix
         if (matrix.row_labels, matrix.column_labels) == (before.row_labels, before.column_labels):
-            self._model.matrix = matrix
+            model.matrix = matrix
+            self._fit()
             self.viewport().update()
             return
-        self._model.beginResetModel()
-        self._model.matrix = matrix
-        self._header.lines = [label.split(" ▸ ", 1) for label in matrix.column_labels]
-        self._model.endResetModel()
+        row_start, column_start = map(_shared_start, (matrix.row_labels, matrix.column_labels))
+        model.beginResetModel()
+        model.matrix = matrix
+        model.row_texts = [label.removeprefix(row_start) for label in matrix.row_labels]
+        self._header.set_labels([each.removeprefix(column_start) for each in matrix.column_labels])
+        model.endResetModel()
+        self.setAccessibleName(matrix.caption)
+        self._corner_lines = [
+            "Margin (dB)" if matrix.failing is None else "Worst margin (dB)",
+            f"{matrix.column_heading}: {column_start[:-3]}".strip(": ") + " →",
+            f"{matrix.row_heading}: {row_start[:-3]}".strip(": ") + " ↓",
+        ]
+        self._fit()
+        if not np.isnan(matrix.margins_db).all():
+            self.go_to(*divmod(int(np.nanargmin(matrix.margins_db)), len(matrix.column_labels)))
+
+    def go_to(self, row: int, column: int) -> None:
+        self.setCurrentIndex(index := self._model.index(row, column))
+        self.scrollTo(index, QTableView.ScrollHint.EnsureVisible)
+
+    def _fit(self) -> None:
+        matrix, metrics, header = self.content, self.fontMetrics(), self._header
+        if not matrix.margins_db.size:
+            return
+        names = sorted(self._model.row_texts, key=len)[-3:] + self._corner_lines
+        names_px = min(max(map(metrics.horizontalAdvance, names)) + 16, 2 * self.width() // 5)
+        self.verticalHeader().setFixedWidth(names_px)
+        cut = Qt.TextElideMode.ElideMiddle
+        self._corner.setText(
+            "\n".join(metrics.elidedText(line, cut, names_px - 10) for line in self._corner_lines)
+        )
+        self._corner.adjustSize()
+        font = self.font()
+        font.setBold(True)
+        most = 0 if matrix.failing is None else int(np.nanmax(matrix.failing))
+        spare_px = 14 if getattr(matrix, "remarks", None) is None else 28
+        narrow_px, roomy_px = (
+            QFontMetrics(font).horizontalAdvance(_cell_text(-88.8, most, is_roomy)) + spare_px
+            for is_roomy in (False, True)
+        )
+        room_px = self.width() - names_px - self.verticalScrollBar().sizeHint().width() - 4
+        share_px = room_px // len(matrix.column_labels)
+        header.is_upright = header.longest_px + 10 > max(share_px, narrow_px)
+        self._model.is_roomy = roomy_px <= share_px
+        width_px = min(share_px, max(_ROOMIEST_CELL_PX, roomy_px, header.longest_px + 10))
+        header.setDefaultSectionSize(max(width_px, narrow_px))
         self.updateGeometries()
 
-    def _open(self, index: Index) -> None:
-        if not np.isnan(self.content.margins_db[index.row(), index.column()]):
-            self.cell_opened.emit(index.row(), index.column())
+    def whole_height_px(self) -> int:
+        """The height at which every row is in view."""
+        is_wide = self._header.length() > self.viewport().width()
+        return (
+            self._header.sizeHint().height()
+            + self.verticalHeader().length()
+            + is_wide * self.horizontalScrollBar().sizeHint().height()
+            + 2 * self.frameWidth()
+        )
+
+    def current_cell(self) -> tuple[int, int] | None:
+        """None on a cell that holds no pair."""
+        index = self.currentIndex()
+        cell = index.row(), index.column()
+        return cell if index.isValid() and not np.isnan(self.content.margins_db[cell]) else None
+
+    def _open(self) -> None:
+        if cell := self.current_cell():
+            self.cell_opened.emit(*cell)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._fit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._open()
+        else:
+            super().keyPressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """The first click has opened the cell; the second must not open one of the next level."""
+
+
+class _Outlining(QStyledItemDelegate):
+    """Frames the current cell. A selection's colour would hide that of its margin."""
+
+    def __init__(self, view: QTableView) -> None:
+        super().__init__(view)
+        self._view = view
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        super().paint(painter, option, index)
+        if index == self._view.currentIndex():
+            painter.save()
+            painter.setPen(QPen(theme.ink(), 2))
+            painter.drawRect(self._view.visualRect(index).adjusted(1, 1, -1, -1))
+            painter.restore()

@@ -13,15 +13,16 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QFont, QKeyEvent, QKeySequence
+from PySide6.QtGui import QFont, QKeyEvent, QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QPushButton, QTableView
 
+from coordination.errors import InputError
 from coordination.results.rendering import cell_text, fails
 from coordination.results.result import Column, Table
 from coordination.units import Indices
 from gui import theme
 from gui.messages import caption, tooltip
-from gui.views.ordering import is_text, row_order
+from gui.views.ordering import Rows, is_text, row_order, taken
 from gui.workspace.worker import Worker
 
 Index = QModelIndex | QPersistentModelIndex
@@ -41,6 +42,7 @@ _RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 _QUICK_ROWS = 5000
 _ROWS_MEASURED = 60
 _WIDEST_COLUMN_PX = 520
+_NARROWEST_NAME_PX = 130
 FAIL_SIGN = "✗"
 
 
@@ -59,15 +61,16 @@ class _Model(QAbstractTableModel):
         super().__init__(view)
         self._view = view
         self.table = Table("", [])
-        self.rows: Indices = np.arange(0)
+        self.rows: Rows = range(0)
         self.column_count = 0
 
-    def show(self, table: Table, rows: Indices) -> None:
+    def show(self, table: Table, rows: Rows) -> None:
         count = len(table.columns) + bool(table.action)
         if len(rows) == len(self.rows) and count == self.column_count:
             self.table, self.rows = table, rows
-            self._view.viewport().update()
-            self._view.horizontalHeader().viewport().update()
+            for view in self._view, *self._view.findChildren(QTableView):
+                view.viewport().update()
+                view.horizontalHeader().viewport().update()
         else:
             self.beginResetModel()
             self.table, self.rows, self.column_count = table, rows, count
@@ -85,7 +88,9 @@ class _Model(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
         if role == DISPLAY and orientation == Qt.Orientation.Horizontal:
             column = self.column(section)
-            return "\n".join(_heading_lines(column)) if column else ""
+            return "\n".join(heading_lines(column.shown_heading)) if column else ""
+        if role == TOOLTIP and (column := self.column(section)):
+            return tooltip(column.tip)
         return None
 
     def data(self, index: Index, role: int = DISPLAY) -> Any:
@@ -95,7 +100,7 @@ class _Model(QAbstractTableModel):
             return None
         if role in (BACKGROUND, FONT) and not column.is_margin:
             return None
-        value = column.values[self.rows[index.row()]]
+        value = column.values[int(self.rows[index.row()])]
         if role == DISPLAY:
             return _text(column, value)
         if isinstance(value, str):
@@ -109,13 +114,61 @@ def _text(column: Column, value: Any) -> str:
     return f"{FAIL_SIGN} " * fails(column, value) + cell_text(value, column.format)
 
 
-def _heading_lines(column: Column) -> list[str]:
+def heading_lines(heading: str) -> list[str]:
     """At most two lines, as even as the words allow."""
-    words = column.heading.split(" ")
-    if len(words) == 1 or len(column.heading) < 8:
-        return [column.heading]
+    words = heading.split(" ")
+    if len(words) == 1 or len(heading) < 8:
+        return [heading]
     cuts = ([" ".join(words[:n]), " ".join(words[n:])] for n in range(1, len(words)))
     return min(cuts, key=lambda lines: max(map(len, lines)))
+
+
+def _as_array(rows: Rows) -> Indices:
+    return np.arange(len(rows)) if isinstance(rows, range) else rows
+
+
+class _PinnedColumn(QTableView):
+    """Repeats one column at the edge of a table, while its own place is out of view."""
+
+    def __init__(self, table: QTableView) -> None:
+        super().__init__(table)
+        self._table = table
+        # No focus proxy: PySide would make the table its child, and hang in that circle.
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAutoScroll(False)
+        self.setAlternatingRowColors(True)
+        self.setFrameShape(QTableView.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(10)
+        self.verticalHeader().setDefaultSectionSize(table.verticalHeader().defaultSectionSize())
+        # Last: with a model, each change of the row heights walks through every row.
+        self.setModel(table.model())
+        self.setSelectionModel(table.selectionModel())
+        header, own = table.horizontalHeader(), self.horizontalHeader()
+        own.setHighlightSections(False)
+        own.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        own.sectionPressed.disconnect()
+        own.sectionEntered.disconnect()
+        own.sortIndicatorChanged.connect(header.setSortIndicator)
+        self.activated.connect(table.activated)
+        table.verticalScrollBar().valueChanged.connect(self.verticalScrollBar().setValue)
+        self.verticalScrollBar().valueChanged.connect(table.verticalScrollBar().setValue)
+
+    def cover(self, section: int, *, at_left: bool) -> None:
+        table = self._table
+        for each in range(self.model().columnCount()):
+            self.setColumnHidden(each, each != section)
+        self.horizontalHeader().setFixedHeight(table.horizontalHeader().height())
+        room = table.viewport().geometry().united(table.horizontalHeader().geometry())
+        width = table.columnWidth(section)
+        left = room.left() if at_left else room.right() + 1 - width
+        self.setGeometry(left, room.top(), width, room.height())
+        top_row = table.verticalScrollBar().value()
+        self.show()
+        self.verticalScrollBar().setRange(0, table.verticalScrollBar().maximum())
+        self.verticalScrollBar().setValue(top_row)
 
 
 class TableView(QTableView):
@@ -123,6 +176,8 @@ class TableView(QTableView):
     """Rows are numbered as in the table itself, whatever the order on screen."""
     row_picked = Signal(int)
     action_clicked = Signal(int)
+    ordered = Signal()
+    """The rows, or `filter_fault`, are others."""
 
     def __init__(self, worker: Worker) -> None:
         super().__init__()
@@ -130,10 +185,14 @@ class TableView(QTableView):
         self._model = _Model(self)
         self.content = self._model.table
         self._sort: tuple[int | None, bool] = None, False
-        self._words = ""
+        self._words = self.filter_fault = ""
+        self._wanted_widths: list[int] = []
+        self._fitted_width_px = 0
+        self._pinned: _PinnedColumn | None = None
         self.is_current: Callable[[], bool] = lambda: True
         self.setModel(self._model)
         self.setWordWrap(False)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setTabKeyNavigation(False)
         self.setAlternatingRowColors(True)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -149,10 +208,12 @@ class TableView(QTableView):
         # A click on a heading sorts; it must not also select a million cells.
         header.sectionPressed.disconnect()
         header.sectionEntered.disconnect()
+        header.sectionResized.connect(self._pin_margin)
+        self.horizontalScrollBar().valueChanged.connect(self._pin_margin)
         self.activated.connect(lambda index: self.row_opened.emit(self.table_row(index.row())))
 
     @property
-    def rows(self) -> Indices:
+    def rows(self) -> Rows:
         """The table's rows as shown, top first."""
         return self._model.rows
 
@@ -162,7 +223,7 @@ class TableView(QTableView):
     def present(self, table: Table) -> None:
         is_other = [c.heading for c in table.columns] != [c.heading for c in self.content.columns]
         self.content = table
-        self.setAccessibleName(table.title)
+        self.setAccessibleName(table.caption)
         if is_other:
             self._sort = None, False
             self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -181,32 +242,100 @@ class TableView(QTableView):
 
     def _order(self, *, shrink: bool = False) -> None:
         table = self.content
-        words = self._words if any(map(is_text, table.columns)) else ""
-        order = partial(row_order, table, *self._sort, words)
+        order = partial(row_order, table, *self._sort, self._words)
         self._worker.cancel(self)
-        if len(table) <= _QUICK_ROWS or (self._sort[0] is None and not words):
-            self._show(table, shrink, order())
+        self.filter_fault = ""
+        if len(table) <= _QUICK_ROWS or (self._sort[0] is None and not self._words):
+            try:
+                self._show(table, shrink, order())
+            except InputError as error:
+                self._refuse(error)
             return
         if self._model.table is not table:
-            self._show(table, shrink, np.arange(0))  # Old rows must not stand for new ones.
-        self._worker.submit(self, order, partial(self._show, table, False))
+            self._show(table, shrink, range(0))  # Old rows must not stand for new ones.
+        self._worker.submit(self, order, partial(self._show, table, False), self._refuse)
 
-    def _show(self, table: Table, shrink: bool, rows: Indices) -> None:
+    def _refuse(self, error: Exception) -> None:
+        if isinstance(error, InputError):
+            self.filter_fault = str(error)
+            self._show(self.content, False, range(0))
+        else:
+            self._worker.report(error)
+
+    def _show(self, table: Table, shrink: bool, rows: Rows) -> None:
         if self._model.table.action:
             self.horizontalHeader().moveSection(0, self._model.column_count - 1)
-            self._model.show(Table("", []), np.arange(0))  # A reset removes the old buttons.
+            self._model.show(Table("", []), range(0))  # A reset removes the old buttons.
             shrink = True
         self._model.show(table, rows)
-        metrics = self.fontMetrics()
-        for section, column in enumerate(table.columns):
-            texts = {_text(column, column.values[row]) for row in rows[:_ROWS_MEASURED]}
-            longest = [*_heading_lines(column), *sorted(texts, key=len)[-3:]]
+        metrics, before = self.fontMetrics(), self._wanted_widths
+        measured = _as_array(rows[:_ROWS_MEASURED])
+        widths = []
+        for column in table.columns:
+            texts = {_text(column, value) for value in taken(column.values, measured)}
+            longest = [*heading_lines(column.shown_heading), *sorted(texts, key=len)[-3:]]
             width = max(map(metrics.horizontalAdvance, longest)) + (22 if column.is_margin else 14)
-            width = min(width, _WIDEST_COLUMN_PX)
-            if shrink or width > self.columnWidth(section):
-                self.setColumnWidth(section, width)
+            widths.append(min(width, _WIDEST_COLUMN_PX))
+        if not shrink and len(before) == len(widths):
+            widths = list(map(max, widths, before))
+        self._wanted_widths = widths
         if table.action:
             self._add_buttons(table)
+        if shrink or widths != before or not self.isVisible():
+            self._fit_columns()
+        self._pin_margin()
+        self.ordered.emit()
+
+    def _margin_section(self) -> int | None:
+        return next((n for n, each in enumerate(self._model.table.columns) if each.is_margin), None)
+
+    def _fit_columns(self) -> None:
+        """The names in front of the margin give way, so that it is in view beside them."""
+        table, widths = self._model.table, list(self._wanted_widths)
+        if (margin := self._margin_section()) is not None:
+            names = [n for n in range(margin) if is_text(table.columns[n])]
+            room = self.width() - self.verticalScrollBar().sizeHint().width() - 4
+            room -= sum(widths[n] for n in range(margin + 1) if n not in names)
+            room -= self.columnWidth(len(widths)) if table.action else 0
+            for done, section in enumerate(sorted(names, key=widths.__getitem__)):
+                share = max(room // (len(names) - done), _NARROWEST_NAME_PX)
+                widths[section] = min(widths[section], share)
+                room -= widths[section]
+        for section, width in enumerate(widths):
+            self.setColumnWidth(section, width)
+
+    def _pin_margin(self) -> None:
+        section = self._margin_section()
+        if section is not None and self.isVisible():
+            left = self.columnViewportPosition(section)
+            if left < 0 or left + self.columnWidth(section) > self.viewport().width():
+                self._pinned = self._pinned or _PinnedColumn(self)
+                self._pinned.cover(section, at_left=left < 0)
+                return
+        if self._pinned:
+            self._pinned.hide()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self.width() != self._fitted_width_px:
+            self._fitted_width_px = self.width()
+            self._fit_columns()
+        self._pin_margin()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._pin_margin()
+
+    def whole_height_px(self) -> int:
+        """The height at which every row is in view."""
+        header = self.horizontalHeader()
+        is_wide = header.length() > self.width()
+        return (
+            header.sizeHint().height()
+            + len(self.rows) * self.verticalHeader().defaultSectionSize()
+            + is_wide * self.horizontalScrollBar().sizeHint().height()
+            + 2 * self.frameWidth()
+        )
 
     def _add_buttons(self, table: Table) -> None:
         assert table.action is not None
@@ -214,7 +343,7 @@ class TableView(QTableView):
         # First, so that it is in view however wide the table is.
         header.moveSection(header.visualIndex(section), 0)
         self.setColumnWidth(section, self.fontMetrics().horizontalAdvance(table.action.label) + 28)
-        for shown_row, row in enumerate(self.rows[:_QUICK_ROWS].tolist()):
+        for shown_row, row in enumerate(map(int, self.rows[:_QUICK_ROWS])):
             if table.action.projects[row]:
                 button = QPushButton(caption(table.action.label))
                 button.clicked.connect(partial(self._click, row))
@@ -238,8 +367,8 @@ class TableView(QTableView):
             columns.update(range(block.left(), block.right() + 1))
         every = range(len(self.content.columns))
         if not columns:
-            return self.rows, list(every)
-        return self.rows[in_rows], [column for column in every if column in columns]
+            return _as_array(self.rows), list(every)
+        return _as_array(self.rows)[in_rows], [column for column in every if column in columns]
 
     def copy(self) -> None:
         from coordination.formats.table_export import clipboard_text

@@ -9,7 +9,9 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from gui import theme
-from gui.messages import caption
+from gui.messages import caption, plain_label, tooltip
+
+VEIL_AFTER_MS = 200
 
 
 class Tab(NamedTuple):
@@ -20,6 +22,9 @@ class Tab(NamedTuple):
     """Goes to the widget's `present`, unless it is None."""
     text: str = ""
     """On the tab, if that is not the title."""
+    tip: str = ""
+    note: str = ""
+    """A sentence above the widget."""
 
 
 class Tabs(QTabWidget):
@@ -39,6 +44,8 @@ class Tabs(QTabWidget):
         kinds, titles = [tab.kind for tab in tabs], [tab.title for tab in tabs]
         pages = [self._page(kind, kinds[:n].count(kind)) for n, kind in enumerate(kinds)]
         for page, tab in zip(pages, tabs, strict=True):
+            page.note.setText(tab.note)
+            page.note.setVisible(bool(tab.note))
             if tab.content is not None:
                 page.present(tab.content)
         if titles != self.titles or pages != [self.widget(n) for n in range(self.count())]:
@@ -54,10 +61,16 @@ class Tabs(QTabWidget):
         for index, tab in enumerate(tabs):
             if self.tabText(index) != (text := caption(tab.text or tab.title)):
                 self.setTabText(index, text)
+            self.setTabToolTip(index, tooltip(tab.tip))
+
+    def start_over(self) -> None:
+        """The next tabs open on their first."""
+        self.set_tabs([])
+        self.chosen = ""
 
     def forget(self) -> None:
         """Deletes every page with its widget and content."""
-        self.set_tabs([])
+        self.start_over()
         for page in self._pages.values():
             page.present(None)
             page.deleteLater()
@@ -77,12 +90,12 @@ class Tabs(QTabWidget):
         if widget := self.front():
             widget.setFocus()
 
-    def set_veiled(self, is_veiled: bool, *, but: str = "") -> None:
+    def set_veiled(self, is_veiled: bool, *, but: str) -> None:
         for (kind, _), page in self._pages.items():
             page.veil.setVisible(is_veiled and kind != but)
 
 
-class _Veil(QWidget):
+class Veil(QWidget):
     """Fades what lies under it, and says that it is out of date."""
 
     def __init__(self, covered: QWidget) -> None:
@@ -106,13 +119,16 @@ class _Lazy(QWidget):
         self._is_presented = True
         self._box = QVBoxLayout(self)
         self._box.setContentsMargins(0, 0, 0, 0)
-        self.veil = _Veil(self)
+        self.note = plain_label()
+        self.note.setContentsMargins(6, 2, 6, 0)
+        self._box.addWidget(self.note)
+        self.veil = Veil(self)
 
     @property
     def widget(self) -> Any:
         if self._widget is None:
             self._widget = widget = self._make()
-            self._box.addWidget(widget)
+            self._box.addWidget(widget, 1)
             widget.setVisible(True)
             self.veil.raise_()
         if not self._is_presented:

@@ -4,7 +4,7 @@ import gc
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
@@ -39,6 +39,7 @@ class _Job:
     done: Callable[[Any], None]
     failed: Callable[[Exception], None]
     progressed: Callable[[float], None] | None
+    early: Callable[[Any], None] | None
     reported_s: float = 0.0
 
 
@@ -82,10 +83,12 @@ class Worker(QObject):
         failed: Callable[[Exception], None] | None = None,
         urgency: Urgency = Urgency.GLANCE,
         progressed: Callable[[float], None] | None = None,
+        early: Callable[[Any], None] | None = None,
     ) -> None:
+        """With `early`, work is a generator: that gets what it yields, `done` what it returns."""
         with self._wake:
             if not self._stopping:
-                job = _Job(lane, urgency, work, done, failed or self.report, progressed)
+                job = _Job(lane, urgency, work, done, failed or self.report, progressed, early)
                 self._wanted[lane] = self._waiting[lane] = job
                 self._wake.notify()
 
@@ -126,9 +129,23 @@ class Worker(QObject):
                 del self._waiting[job.lane]
             job.reported_s = time.monotonic()
             try:
-                self._send(job, job.done, job.work(partial(self._progress, job)), last=True)
+                value = job.work(partial(self._progress, job))
+                if job.early:
+                    value = self._hand_over(job, job.early, value)
+                self._send(job, job.done, value, last=True)
             except Exception as error:
                 self._send(job, job.failed, error, last=True)
+
+    def _hand_over(
+        self, job: _Job, early: Callable[[Any], None], stages: Generator[Any, None, Any]
+    ) -> Any:
+        while True:
+            try:
+                self._send(job, early, next(stages), last=False)
+            except StopIteration as end:
+                return end.value
+            if self._wanted.get(job.lane) is not job:
+                raise Cancelled
 
     def _progress(self, job: _Job, share_done: float) -> None:
         if self._wanted.get(job.lane) is not job:

@@ -85,6 +85,12 @@ class Driver:
         self.settle()
         return widget
 
+    def click_cell(self, view, row, column):
+        view.scrollTo(index := view.model().index(row, column))
+        spot = view.visualRect(index).center()
+        QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=spot)
+        return self.settle()
+
     def drag(self, canvas, start, end):
         """With the mouse, between two places as drawn: logarithms on a log axis."""
         first, last = (

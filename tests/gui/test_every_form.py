@@ -57,7 +57,7 @@ def work_every_field(app):
 @pytest.fixture
 def forms(app, monkeypatch):
     """The studies themselves are tested elsewhere; here they would only take time."""
-    monkeypatch.setattr(live_study, "run_study", lambda *_: Result("Not run."))
+    monkeypatch.setattr(live_study, "study_stages", lambda *_: [Result("Not run.")])
     app.open("c-band")
     return app
 

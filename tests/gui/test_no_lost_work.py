@@ -14,8 +14,8 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QProgressDialog, QPushB
 from coordination.progress import Cancelled
 from coordination.project import load_example, load_project, save_project
 from coordination.project.editing import edited
-from gui.actions.tasks import run_task
 from gui.panels.failures import Failures
+from gui.panels.tasks import run_task
 from gui.workspace import live_study
 
 POWER = "networks", 0, "links", 0, "uplink", "power_dbw"
@@ -144,7 +144,7 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_window_lives(app, monke
     failures = app.window.failures
     monkeypatch.setattr(failures, "report", lambda error: Failures.report(failures, error))
     with monkeypatch.context() as patched:
-        patched.setattr(live_study, "run_study", lambda *_: 1 / 0)
+        patched.setattr(live_study, "study_stages", lambda *_: 1 / 0)
         assert app.open("c-band") is None
     assert "unexpected error" in app.results.summary.text()
     failures.dialog.copy.click()
@@ -176,7 +176,7 @@ def endless():
 def test_a_long_study_shows_progress_can_be_cancelled_and_does_not_hold_up_closing(
     app, monkeypatch, qtbot, endless
 ):
-    monkeypatch.setattr(live_study, "run_study", endless)
+    monkeypatch.setattr(live_study, "study_stages", endless)
     app.document.reset(load_example())
     qtbot.waitUntil(
         lambda: app.window.status.cancel.isVisible() and app.window.status.progress.value() == 500

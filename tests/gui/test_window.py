@@ -154,17 +154,17 @@ def test_the_table_sorts_filters_and_marks_failures_without_colour(app):
 
 def test_a_margin_opens_into_its_budget_which_follows_edits(app):
     matrix = app.open("c-band").view("Margins")
-    view = app.tab("Margins")
+    trail = app.tab("Margins")
+    view = trail.matrix
     row, column = 1, list(matrix.column_labels).index("West 24.8W ▸ Data")
     assert view.model().index(row, column).data() == f"✗ {matrix.margins_db[row, column]:.1f}"
-    view.activated.emit(view.model().index(row, column))
-    app.settle()
+    app.click_cell(view, row, column)
 
     def budget_margin_db():
-        table = app.results.budget.table.content
+        table = trail.shown
         return dict(zip(table.column("Term"), table.column("Value"), strict=True))["Margin"]
 
-    assert app.results.budget.isVisible()
+    assert trail.table.isVisible()
     assert budget_margin_db() == pytest.approx(matrix.margins_db[row, column], abs=1e-6)
     app.select("networks", 2, "links", 0)
     after = app.type("downlink.power_dbw", "-6").view("Margins")

@@ -15,7 +15,7 @@ from coordination.project.references import Path as ItemPath
 from coordination.project.storage import write_atomically
 from gui import messages
 from gui.actions.files import Files
-from gui.actions.tasks import run_task
+from gui.panels.tasks import run_task
 from gui.workspace import Workspace
 
 if TYPE_CHECKING:
