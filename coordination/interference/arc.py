@@ -1,7 +1,6 @@
-"""The coordination arc of Appendix 5, No. 9.7, by band and ITU Region."""
+"""Bands of frequencies: joining them, and what two sets of them share."""
 
-from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
 
 from coordination.interference.carriers import Carrier, Direction
 
@@ -10,19 +9,6 @@ Band = tuple[float, float]
 
 # Bands that only touch must not overlap by a rounding error.
 TOUCHING_MHZ = 1e-9
-
-
-class ArcRule(NamedTuple):
-    band: Band
-    regions: Collection[str]
-    arc_deg: float
-
-
-class ArcFinding(NamedTuple):
-    arc_deg: float | None
-    """The widest arc among the shared frequencies; None if none of them has an arc."""
-    has_unlisted: bool
-    """Whether some shared frequencies have no arc, so that ΔT/T decides for them."""
 
 
 def merged(bands: Iterable[Band]) -> list[Band]:
@@ -51,23 +37,3 @@ def shared(first: Sequence[Band], second: Sequence[Band]) -> list[Band]:
 
 def width_mhz(bands: Iterable[Band]) -> float:
     return sum(high - low for low, high in bands)
-
-
-def find_arc(
-    overlap: Sequence[Band],
-    rules: Sequence[ArcRule],
-    ours: Collection[str],
-    theirs: Collection[str],
-) -> ArcFinding:
-    """A rule holds if each network serves one of the rule's Regions."""
-    holding = [
-        rule
-        for rule in rules
-        if shared([rule.band], overlap)
-        and all(set(rule.regions) & set(served) for served in (ours, theirs))
-    ]
-    listed_mhz = width_mhz(shared(overlap, merged(rule.band for rule in holding)))
-    return ArcFinding(
-        max((rule.arc_deg for rule in holding), default=None),
-        width_mhz(overlap) - listed_mhz > TOUCHING_MHZ,
-    )

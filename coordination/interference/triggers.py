@@ -1,16 +1,19 @@
 """ΔT/T between like directions: Appendix 8, Case I."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coordination.interference.alternatives import same_paths, unbeaten_rows
 from coordination.interference.carrier_table import Carriers, Legs, classes_of, numbered
-from coordination.interference.carriers import DIRECTIONS, Direction, Place
+from coordination.interference.carriers import DIRECTIONS, Direction
 from coordination.interference.coupling import stated_wanted_couplings
 from coordination.interference.criteria import Criteria, is_examination, polarisation_factor
 from coordination.interference.entries import ByVictim, in_victim_order
 from coordination.interference.paths import Batch, batches
+from coordination.interference.provisions import BY_RISE, ON_REQUEST, TestBits, TestsOfPairs
 from coordination.interference.runs import first_highest, reduced, run_starts, to_rows
 from coordination.progress import Progress, no_progress
 from coordination.units import BOLTZMANN_DBW_PER_K_HZ, Floats, Indices, from_db
@@ -31,6 +34,16 @@ class NoiseRises(ByVictim):
     """At the receiver's worst site."""
     uplink_percent: Floats
     downlink_percent: Floats
+    tests: TestBits
+    """Of all the frequencies that the victim shares with the network."""
+    deciding_percent: Floats
+    """The higher of the two directions, from the carriers that overlap where ΔT/T decides."""
+    asking_percent: Floats
+    """The same, where it counts on request."""
+    station_source: Indices
+    """The carrier and the site of `station_rise_k`."""
+    station_latitude_deg: Floats
+    station_longitude_deg: Floats
     link_percent: Floats
     """With filed γ and T if there are any, and else with those of the link budget."""
     link_station_rise_k: Floats
@@ -44,24 +57,22 @@ class NoiseRises(ByVictim):
     """NaN for the stated site."""
     longitude_deg: Floats
 
-    def receiver(self, row: int, victims: Carriers) -> Place | None:
-        leg = victims[self.victim[row]].downlink
-        if leg is None or np.isnan(self.latitude_deg[row]):
-            return None
-        return Place(self.latitude_deg.item(row), self.longitude_deg.item(row), leg.place.height_m)
-
 
 def noise_rises(
-    victims: Carriers, interferers: Carriers, criteria: Criteria, progress: Progress = no_progress
+    victims: Carriers,
+    interferers: Carriers,
+    criteria: Criteria,
+    tests_of: TestsOfPairs,
+    progress: Progress = no_progress,
 ) -> NoiseRises:
     """Of interferers that differ only in their density, just the highest is taken; and victims
     that differ in nothing that ΔT/T reads are worked out once."""
     widths_mhz = {way: density_widths_mhz(interferers, way, criteria) for way in DIRECTIONS}
     densities = [interferers.leg(way).power_w / widths_mhz[way] for way in DIRECTIONS]
-    sources = unbeaten_rows(same_paths(interferers), [np.add(*densities), *densities])
+    sources = unbeaten_rows(_same_tests(interferers), [np.add(*densities), *densities])
     both_ways = victims.uplink.present & victims.downlink.present
     stand_ins, stand_in = classes_of(
-        *same_paths(victims),
+        *_same_tests(victims),
         numbered(victims.filed_noise.tolist())[1],
         both_ways * (victims.downlink.power_dbw - victims.uplink.power_dbw),
     )
@@ -69,7 +80,10 @@ def noise_rises(
     order = np.argsort(theirs.network, kind="stable")
     parts = [
         _batch_rises(
-            replace(batch, interferer_rows=sources[batch.interferer_rows]), widths_mhz, criteria
+            replace(batch, interferer_rows=sources[batch.interferer_rows]),
+            widths_mhz,
+            criteria,
+            tests_of,
         )
         for batch in batches(victims.take(stand_ins), theirs, order, progress)
         if len(batch.victim)
@@ -82,8 +96,21 @@ def noise_rises(
     return replace(rows, victim=np.repeat(np.arange(len(victims), dtype=np.int32), sizes))
 
 
+def _same_tests(carriers: Carriers) -> list[NDArray[Any]]:
+    services = [carriers.service == each for each in ("fixed", "mobile")]
+    return [*same_paths(carriers), *services]
+
+
+def shared_middle_mhz(ours: Legs, theirs: Legs) -> Floats:
+    """Where Appendix 8 takes the loss. It means nothing for bands that do not overlap."""
+    edges_mhz = np.maximum(ours.low_mhz, theirs.low_mhz) + np.minimum(
+        ours.high_mhz, theirs.high_mhz
+    )
+    return np.asarray(edges_mhz / 2)
+
+
 def _batch_rises(
-    batch: Batch, widths_mhz: dict[Direction, Floats], criteria: Criteria
+    batch: Batch, widths_mhz: dict[Direction, Floats], criteria: Criteria, tests_of: TestsOfPairs
 ) -> NoiseRises:
     source = batch.interferer_rows[batch.interferer]
     starts = run_starts(batch.victim, batch.theirs.network)
@@ -95,11 +122,17 @@ def _batch_rises(
         * (_KELVIN_PER_W_PER_MHZ / widths_mhz[way][source])
         for way, paths in batch.paths.items()
     }
+    if is_examination(criteria):
+        for way, paths in batch.paths.items():
+            ours, theirs = batch.ours.leg(way), batch.theirs.leg(way)
+            middle_mhz = np.where(paths.overlap_mhz > 0, shared_middle_mhz(ours, theirs), 1.0)
+            rises_k[way] *= (theirs.frequency_mhz / middle_mhz) ** 2
+    at_worst_site_k = dict(rises_k)
     satellite_noise_k, station_noise_k = (batch.victims.leg(w).noise_k[victim] for w in DIRECTIONS)
     satellite_k, station_k, link_station_k = none, none, none
-    uplink_source = downlink_source = np.full(len(starts), -1)
+    uplink_source = downlink_source = station_source = np.full(len(starts), -1)
     gain, noise_k = np.ones(len(starts)), satellite_noise_k + station_noise_k
-    latitude_deg = longitude_deg = none + np.nan
+    station_site_deg = link_site_deg = none + np.nan, none + np.nan
     if "uplink" in rises_k:
         worst = first_highest(rises_k["uplink"], starts)
         satellite_k = rises_k["uplink"][worst]
@@ -108,6 +141,10 @@ def _batch_rises(
         highest_k = rises_k["downlink"] * down.stray_gain.max(axis=1)[down.stray_row]
         worst = first_highest(highest_k, starts)
         station_k, site = highest_k[worst], down.stray_gain.argmax(axis=1)[down.stray_row[worst]]
+        at_worst_site_k["downlink"] = highest_k
+        station_source = np.where(station_k > 0, source[worst], -1)
+        if down.sites is not None:
+            station_site_deg = down.sites.latitude_deg[site], down.sites.longitude_deg[site]
         if "uplink" in rises_k:
             gain, noise_k = _whole_link(
                 batch, starts, rises_k["downlink"], satellite_k, station_k, site
@@ -120,10 +157,7 @@ def _batch_rises(
         link_station_k = there_k[worst]
         downlink_source = np.where(link_station_k > 0, source[worst], -1)
         if down.sites is not None:
-            latitude_deg, longitude_deg = (
-                down.sites.latitude_deg[site],
-                down.sites.longitude_deg[site],
-            )
+            link_site_deg = down.sites.latitude_deg[site], down.sites.longitude_deg[site]
     return NoiseRises(
         batch.victim_rows[victim].astype(np.int32),
         batch.theirs.network[starts],
@@ -131,6 +165,9 @@ def _batch_rises(
         station_k,
         100 * satellite_k / np.maximum(satellite_noise_k, 1),
         100 * station_k / np.maximum(station_noise_k, 1),
+        *_by_test(batch, starts, at_worst_site_k, tests_of),
+        station_source,
+        *station_site_deg,
         # ΔT = γ ΔTs + ΔTe (Appendix 8, § 2.2.1.1). With one direction only, γ is 1.
         100 * (gain * satellite_k + link_station_k) / noise_k,
         link_station_k,
@@ -138,9 +175,24 @@ def _batch_rises(
         noise_k,
         uplink_source,
         downlink_source,
-        latitude_deg,
-        longitude_deg,
+        *link_site_deg,
     )
+
+
+def _by_test(
+    batch: Batch, starts: Indices, rises_k: dict[Direction, Floats], tests_of: TestsOfPairs
+) -> tuple[TestBits, Floats, Floats]:
+    """For each row: its tests, and the highest ΔT/T of one direction under two of them."""
+    tests, percent = np.zeros(len(starts), dtype=np.uint8), np.zeros((2, len(starts)))
+    for way, rise_k in rises_k.items():
+        bits = tests_of(batch, way)
+        tests |= reduced(np.bitwise_or, bits, starts)
+        noise_k = batch.victims.leg(way).noise_k[batch.victim[starts]]
+        for highest, bit in zip(percent, (BY_RISE, ON_REQUEST), strict=True):
+            if (tests & bit).any():
+                under_k = reduced(np.maximum, rise_k * (bits & bit > 0), starts)
+                np.maximum(highest, 100 * under_k / noise_k, out=highest)
+    return tests, percent[0], percent[1]
 
 
 def _whole_link(

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from coordination.project import format_1_rules
+
 Contents = dict[str, Any]
 Step = Callable[[Contents], Iterable[str] | None]
 """Changes the contents in place, and may give sentences that say which results may move."""
@@ -28,6 +30,9 @@ def _advise_on_multiplied_filings(contents: Contents) -> list[str]:
 STEPS: dict[int, list[Step]] = {
     1: [
         _advise_on_multiplied_filings,
+        format_1_rules.renew_triggers,
+        format_1_rules.renew_limits,
+        format_1_rules.note_shared_dishes,
     ],
 }
 """Entry n turns the contents of a format n file into those of format n + 1."""

@@ -26,7 +26,7 @@ from coordination.results.result import (
     Table,
     table_of_rows,
 )
-from coordination.results.wording import counted, decibels
+from coordination.results.wording import counted, decibels, gigahertz
 from coordination.scene.resolving import Scene
 from coordination.units import Floats, from_db
 
@@ -72,10 +72,6 @@ class Check:
     def per(self) -> str:
         khz = self.band.reference_khz
         return f"{khz / 1000:g} MHz" if khz >= 1000 else f"{khz:g} kHz"
-
-
-def gigahertz(low_mhz: float, high_mhz: float) -> str:
-    return f"{low_mhz / 1000:g}-{high_mhz / 1000:g} GHz"
 
 
 def some_links(carriers: Sequence[Carrier]) -> str:

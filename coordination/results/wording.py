@@ -11,6 +11,7 @@ from coordination.interference.overlap import overlaps_any
 from coordination.project import Rules
 from coordination.project.rules import CONVENTIONS
 from coordination.results.result import Table, table_of_rows
+from coordination.results.sources import defaults_or_edited
 
 MAX_WARNINGS = 30
 
@@ -27,6 +28,10 @@ def decibels(value_db: float, decimals: int = 1) -> str:
     return f"{value_db:.{decimals}f} dB".replace("-", "−")
 
 
+def gigahertz(low_mhz: float, high_mhz: float) -> str:
+    return f"{low_mhz / 1000:g}-{high_mhz / 1000:g} GHz"
+
+
 def convention_name(rules: Rules) -> str:
     return f"Convention: {CONVENTIONS[rules.convention]}"
 
@@ -40,13 +45,23 @@ def rule_assumptions(rules: Rules) -> list[str]:
             "judged apart; a narrow interferer is repeated to fill the wanted band, and a digital "
             "one is spread evenly; a computed C/N, or an objective from before 2005, earns X."
         )
-    isolation = "as the project's rules state" if rules.polarisation.agreed else "none is agreed"
     return [
         f"{convention_name(rules)}: {convention}",
+        *path_assumptions(rules),
+        "Required C/I: "
+        + defaults_or_edited(
+            "Rules of Procedure, Part B, Section B3 (2021, revision 2)", rules, "required_ci"
+        )
+        + ".",
+    ]
+
+
+def path_assumptions(rules: Rules) -> list[str]:
+    isolation = "as the project's rules state" if rules.polarisation.agreed else "none is agreed"
+    return [
         "Free space and clear sky on WGS84. Station keeping, inclination, pointing errors and "
         "steering are each taken at their worst.",
         f"Polarisation isolation: {isolation}.",
-        "Criteria: the project's rules, whose defaults were not checked against the ITU text.",
     ]
 
 
@@ -87,7 +102,8 @@ def opposite_direction_warnings(carriers: Sequence[Carrier], our_name: str | Non
         reached = overlaps_any(table.downlink, table.uplink.take(crosses & is_its)) & ~is_its
         warnings += [
             f"An uplink of {name} shares frequencies with a downlink of {table.networks[other]}. "
-            "Interference between opposite directions is not calculated."
+            "Interference between opposite directions is not calculated here; Coordination "
+            "triggers gives its ΔT/T."
             for other in np.unique(table.network[reached]).tolist()
             if our_name in (None, name, table.networks[other])
         ]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from coordination.interference.arc import Band
 from coordination.interference.carrier_table import Carriers, Legs, classes_of, spans
 from coordination.interference.carriers import Direction, Terminal
 from coordination.project import Network
@@ -14,14 +15,20 @@ TerminalOf = Callable[[Direction, int, int, float, int], Terminal]
 """From the places of a station and a beam, a frequency, and the place of a link that uses them."""
 
 
-def bands_in_use(network: Network) -> dict[Direction, list[tuple[float, float]]]:
+def bands_by_service(network: Network) -> dict[Direction, dict[str, list[Band]]]:
     """Of its links that are on the air. No beam, area or antenna is worked out for this."""
     links = link_columns(network)
+    on_air = links.on_air & network.on_air
+    services = {name: on_air & (links.service == name) for name in sorted(set(links.service))}
 
-    def bands(hops: HopColumns) -> list[tuple[float, float]]:
-        used = hops.present & links.on_air & network.on_air
-        half_mhz = np.fmax(links.bandwidth_mhz, hops.assigned_band_mhz)[used] / 2
-        return spans(hops.frequency_mhz[used] - half_mhz, hops.frequency_mhz[used] + half_mhz)
+    def bands(hops: HopColumns) -> dict[str, list[Band]]:
+        half_mhz = np.fmax(links.bandwidth_mhz, hops.assigned_band_mhz) / 2
+        low_mhz, high_mhz = hops.frequency_mhz - half_mhz, hops.frequency_mhz + half_mhz
+        return {
+            name: spans(low_mhz[used], high_mhz[used])
+            for name, is_its in services.items()
+            if (used := hops.present & is_its).any()
+        }
 
     return {"uplink": bands(links.uplink), "downlink": bands(links.downlink)}
 

@@ -12,10 +12,15 @@ class CoordinationTriggersSettings(StudySettings):
 
     kind: Literal["coordination_triggers"] = "coordination_triggers"
     network: str = reference("Our network", "network", blank="The first network")
-    basis: Literal["link", "directions"] = choice(
+    basis: Literal["appendix_8", "link", "directions"] = choice(
         "Judge ΔT/T on",
-        "link",
-        {"link": "The whole link", "directions": "Each direction"},
-        help="Each direction suits on-board demodulation, or links treated separately.",
+        "appendix_8",
+        {
+            "appendix_8": "As Appendix 8 says",
+            "link": "The whole link",
+            "directions": "Each direction",
+        },
+        help="Appendix 8 takes the whole link only with filed γ and T; otherwise, and for "
+        "No. 9.41, each direction. Each direction also suits on-board demodulation.",
     )
     sites: Literal["worst", "stated"] = choice("Sites", "worst", SITE_CHOICES)
