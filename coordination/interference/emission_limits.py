@@ -162,6 +162,8 @@ def best_aimed(beam: GroundBeam, shape: FluxShape) -> GroundBeam:
     The aims tried are its stated one and points of its steering area at all elevations.
     """
     assert beam.steering_area is not None
+    if _has_one_gain(beam):
+        return beam
     satellite_km = beam.orbit.position_km
     longitude_deg, latitude_deg = beam.steering_area.covering_points_deg.T
     rising = np.argsort(arrival_angle_deg(Sites(latitude_deg, longitude_deg), satellite_km))

@@ -1,4 +1,4 @@
-"""The criteria that a project works to. Most defaults were not checked against the ITU text."""
+"""The criteria that a project works to. docs/rules.md gives the standing of each default."""
 
 from typing import Literal
 
@@ -6,7 +6,6 @@ from coordination.project.arc_bands import ArcBand, PlanBand, plan_bands, table_
 from coordination.project.fields import Model, choice, flag, group, number, rows
 
 CONVENTIONS = {"as_planned": "As planned", "itu_examination": "ITU examination"}
-_UNCHECKED = "The defaults were not checked against the ITU text."
 _PFD = "dB(W/(m² Hz))"
 
 
@@ -93,9 +92,16 @@ class Rules(Model):
         help="As planned counts a narrow interferer once. The ITU examination repeats it "
         "to fill the wanted band, judges each direction alone and adds the term X.",
     )
-    required_ci: RequiredCi = group("Required C/I", RequiredCi, help=_UNCHECKED)
+    required_ci: RequiredCi = group(
+        "Required C/I",
+        RequiredCi,
+        help="The defaults are Section B3 of the Rules of Procedure of 2021. The aggregate "
+        "relief is not from B3, and is unchecked.",
+    )
     polarisation: PolarisationIsolation = group(
-        "Polarisation", PolarisationIsolation, help=_UNCHECKED
+        "Polarisation",
+        PolarisationIsolation,
+        help="The defaults are those of Appendix 8, taken at second hand.",
     )
     resolution_762: Resolution762 = group("Resolution 762", Resolution762)
     triggers: Triggers = group("Coordination triggers", Triggers)

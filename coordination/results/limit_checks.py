@@ -86,14 +86,15 @@ def tightest_place(gains_db: Floats, limits_db: Floats) -> int:
 
 
 def chosen_carriers(
-    scene: Scene, network: str, link: str, *, roaming: bool = False
+    scene: Scene, network: str, link: str, way: Direction, *, roaming: bool = False
 ) -> Sequence[Carrier]:
     if link:
         return [scene.victim(network, link, roaming=roaming)]
     owner = scene.project.network(network)
     if not owner.links:
         raise InputError(f"“{owner.name}” has no link yet. Add one with Edit ▸ Add.")
-    return scene.carriers(owner, roaming=roaming)
+    carriers = scene.carriers(owner, roaming=roaming)
+    return carriers.take(carriers.leg(way).present)
 
 
 def checks_of(

@@ -9,18 +9,19 @@ from numpy.typing import ArrayLike
 
 from coordination.antennas.side_lobes import SideLobeLaw
 from coordination.interference.carriers import Carrier
+from coordination.interference.criteria import is_examination
 from coordination.interference.deployment import (
     Factors,
     at_worst_sites,
     envelope_i_over_c,
 )
-from coordination.interference.pairs import assess_at_worst_sites
+from coordination.interference.pairs import assess, assess_at_worst_sites
 from coordination.interference.statistics import (
     CiDistribution,
     of_network,
 )
 from coordination.progress import Progress, part_of
-from coordination.project import Project
+from coordination.project import Project, Rules
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
 from coordination.project.side_lobe_law import SideLobeSettings
 from coordination.results.result import (
@@ -69,9 +70,8 @@ def run(project: Project, settings: AggregateStatisticsSettings, progress: Progr
     scene = Scene(project)
     roaming = settings.positions != "stated"
     victim = scene.victim(settings.network, settings.link, roaming=roaming)
-    interferers, left_out, required_db = _on_the_air(
-        victim, scene.all_carriers(roaming=roaming), project
-    )
+    everyone = scene.all_carriers(roaming=roaming)
+    interferers, left_out, required_db = _on_the_air(victim, everyone, project)
     adjusted = interferers if settings.powers == "adjusted" and roaming else []
     scene.check_contours([victim], interferers, [victim, *adjusted])
     criterion_db = required_db if settings.criterion_db is None else settings.criterion_db
@@ -112,21 +112,28 @@ def run(project: Project, settings: AggregateStatisticsSettings, progress: Progr
     share_below = distribution.share_below(criterion_db)
     answer = _answer(victim, aggregate, criterion_db, share_below)
     return Result(
-        f"{answer} {convention_name(project.rules)}.",
+        f"{answer} {convention_name(project.rules)}.{_examined(victim, everyone, project.rules)}",
         [
             Figure("C/I at the risk", at_risk_db, "dB"),
             Figure("Its error, 95 %", error_db, "dB"),
             Figure("Envelope worst case", aggregate.worst_db, "dB", tip=_ENVELOPE_TIP),
             Figure(
                 "Gain over the worst case",
-                at_risk_db - aggregate.worst_db,
+                round(at_risk_db - aggregate.worst_db, 4) + 0.0,
                 "dB",
                 "+.2f",
                 shown="Gain over the envelope's",
                 tip=_ENVELOPE_TIP,
             ),
             Figure("Margin at the risk", at_risk_db - criterion_db, "dB", "+.2f"),
-            Figure("Share below the criterion", 100 * share_below, "%", ".3g"),
+            Figure(
+                "Share below the criterion",
+                round(100 * share_below, 9),
+                "%",
+                ".3g",
+                f"under {100 * LOWEST_SHARE:g} %"
+                * (distribution.is_random and share_below < LOWEST_SHARE),
+            ),
         ],
         views,
         tables,
@@ -215,6 +222,19 @@ class _Draws(NamedTuple):
                 each._replace(outcome=None) for each in entries[_MOST_CURVES:]
             ]
         return entries
+
+
+def _examined(victim: Carrier, carriers: Sequence[Carrier], rules: Rules) -> str:
+    """The statistics add both directions, so they can pass where the examination does not."""
+    if not is_examination(rules) or len(victim.legs) < 2:
+        return ""
+    margin_db = float(
+        assess([victim], carriers, rules).single_entries.margin_db.min(initial=np.inf)
+    )
+    if margin_db == np.inf:
+        return ""
+    finding = f"{'fails' if margin_db < 0 else 'passes'} this link by {decibels(abs(margin_db))}"
+    return f" These figures add both directions; it judges each direction alone, and {finding}."
 
 
 def _answer(victim: Carrier, aggregate: _Outcome, criterion_db: float, share: float) -> str:

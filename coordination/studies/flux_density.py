@@ -102,7 +102,7 @@ class _Checker:
 
 def run(project: Project, settings: FluxDensitySettings, progress: Progress) -> Result:
     scene = Scene(project)
-    carriers = limit_checks.chosen_carriers(scene, settings.network, settings.link)
+    carriers = limit_checks.chosen_carriers(scene, settings.network, settings.link, "downlink")
     checker = _Checker(scene, settings)
     checks, unchecked = limit_checks.checks_of(
         carriers, "downlink", checker.limits, checker.judged, progress

@@ -1,7 +1,6 @@
 """Study: the e.i.r.p. density of each transmitting station off its axis, against a mask."""
 
 import math
-from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -13,7 +12,6 @@ from coordination.interference.carriers import Carrier, Leg, Place, site_at
 from coordination.interference.emission_limits import OffAxisMask, off_axis_gains_dbi
 from coordination.progress import Progress
 from coordination.project import Project
-from coordination.project.link_columns import link_columns
 from coordination.project.settings.off_axis_eirp import RULES, OffAxisEirpSettings
 from coordination.results import limit_checks
 from coordination.results.limit_checks import Check, Curves, Step, some_links
@@ -29,7 +27,7 @@ _SOURCES = {
     "fcc": "47 CFR 25.218(d) and (f) of 2016 to 2018, for digital carriers in the plane tangent to "
     "the arc; the band edges were not checked",
 }
-_BINDS_FROM = np.datetime64("2000-06-02")  # No. 22.30.
+_BINDS_FROM = "2000-06-02"  # No. 22.30.
 _KU_MHZ, _KA_MHZ = (12_750, 14_500), (29_500, 30_000)
 
 
@@ -37,7 +35,7 @@ def run(project: Project, settings: OffAxisEirpSettings, progress: Progress) -> 
     scene, rule = Scene(project), RULES[settings.rule]
     is_article_22 = settings.rule == "article_22"
     carriers = limit_checks.chosen_carriers(
-        scene, settings.network, settings.link, roaming=is_article_22
+        scene, settings.network, settings.link, "uplink", roaming=is_article_22
     )
     rows = [row for row in settings.limits if row.rule == settings.rule]
 
@@ -83,8 +81,11 @@ def run(project: Project, settings: OffAxisEirpSettings, progress: Progress) -> 
     def steps(found: Check) -> list[Step]:
         return [("Antenna gain there", found.gain_db, "dBi")]
 
-    unbound = _unbound(project, settings.network, carriers) if is_article_22 else set()
-    bound = [each for each in carriers if each.name not in unbound]
+    def is_bound(carrier: Carrier) -> bool:
+        return not (is_article_22 and carrier.uplink and "" < carrier.protection_date < _BINDS_FROM)
+
+    bound = list(filter(is_bound, carriers))
+    unbound = len(carriers) - len(bound)
     checks, unchecked = limit_checks.checks_of(bound, "uplink", rows, check, progress)
     more = [Column("Station", [each.leg.station_name for each in checks])]
     if is_article_22:
@@ -100,7 +101,7 @@ def run(project: Project, settings: OffAxisEirpSettings, progress: Progress) -> 
     if unbound:
         summary = summary if checks or unchecked else "Nothing was checked."
         summary += (
-            f" Article 22 does not bind {counted(len(unbound), 'uplink')} filed before 2 June 2000 "
+            f" Article 22 does not bind {counted(unbound, 'uplink')} filed before 2 June 2000 "
             "(No. 22.30)."
         )
     station = ("Station", lambda each: each.leg.station_name)
@@ -112,13 +113,6 @@ def run(project: Project, settings: OffAxisEirpSettings, progress: Progress) -> 
         at_most_some([*warnings, *scene.warnings]),
         _assumptions(settings),
     )
-
-
-def _unbound(project: Project, network: str, carriers: Sequence[Carrier]) -> set[str]:
-    """The uplinks whose date of protection is before Article 22's limits began."""
-    links = link_columns(project.network(network))
-    earlier = {links.names[n] for n in np.flatnonzero(links.protection_date < _BINDS_FROM).tolist()}
-    return {each.name for each in carriers if each.uplink and each.name in earlier}
 
 
 def _assumptions(settings: OffAxisEirpSettings) -> list[str]:

@@ -38,6 +38,10 @@ def test_a_file_of_each_released_format_opens_whole(version):
     file = DATA / f"format-{version}.offaxis"
     saved = json.loads(file.read_bytes())
     assert saved.pop("format_version") == version
+    if version == 1:
+        # Untouched defaults, which are replaced; see test_format_1_rules.py.
+        del saved["rules"]["triggers"]["arcs"]
+        del saved["studies"][1]["basis"], saved["studies"][9]["limits"]
     assert_holds(json.loads(project_to_bytes(load_project(file))), saved)
 
 
