@@ -87,6 +87,14 @@ class PfdMask:
         self._row_ends = _ends(self._cell_keys)
 
     @property
+    def is_one_sided(self) -> bool:
+        """Whether it varies with α but has none below zero, as if written for |α|."""
+        first, last = self._table_ends - _STRIDE * np.arange(len(self.latitudes_deg))
+        return self.axes == "alpha_deltaLongitude" and bool(
+            np.all(first >= 0) & np.any(last > first)
+        )
+
+    @property
     def nbytes(self) -> int:
         return 2 * self._cell_keys.nbytes + 3 * self._row_keys.nbytes
 

@@ -29,7 +29,16 @@ MAX_PACKING_RATIO = 200
 MAX_ROWS_KEPT = 5_000_000
 
 _PAGE_BYTES = 4096
-_KINDS = {3: "number", 2: "number", 4: "number", 6: "number", 7: "number", 8: "date", 10: "text"}
+_KINDS = {
+    3: "number",
+    2: "number",
+    4: "number",
+    6: "number",
+    7: "number",
+    8: "date",
+    10: "text",
+    11: "blob",
+}
 _LONG, _SINGLE, _DOUBLE = 4, 6, 7
 _DAMAGE = (PyOpenVBAError, struct.error, LookupError, ValueError, ArithmeticError, TypeError)
 
@@ -115,6 +124,7 @@ class Database:
         numbers: Sequence[str] = (),
         texts: Sequence[str] = (),
         dates: Sequence[str] = (),
+        blobs: Sequence[str] = (),
         where: tuple[str, Collection[int]] | None = None,
         progress: Progress = no_progress,
     ) -> Iterator[Row]:
@@ -126,7 +136,12 @@ class Database:
             return
         kinds = {
             name: kind
-            for kind, names in (("number", numbers), ("text", texts), ("date", dates))
+            for kind, names in (
+                ("number", numbers),
+                ("text", texts),
+                ("date", dates),
+                ("blob", blobs),
+            )
             for name in names
         }
         blank = {name: None if kind == "number" else "" for name, kind in kinds.items()}

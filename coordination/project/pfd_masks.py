@@ -2,14 +2,14 @@
 
 import base64
 import zlib
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from coordination.errors import InputError
-from coordination.project.fields import Model, choice, number, text
+from coordination.project.fields import FieldError, Model, choice, number, text
 from coordination.units import Floats
 
 MOST_CELLS = 8_000_000
@@ -27,8 +27,20 @@ class FiledMask(Model):
         "Axes", "alpha_deltaLongitude", MASK_AXES
     )
     origin: str = text("Origin", blank="not known")
+    checksum: str = text("Checksum", blank="no values")
     cells: str = Field("", repr=False)
     """See `packed`."""
+
+    @model_validator(mode="after")
+    def _check_values(self) -> Self:
+        """A form shows all but the values, so a pasted row could name another mask's."""
+        if self.checksum != checksum(self.cells):
+            raise FieldError("checksum", "is not that of this mask's values; import the mask")
+        return self
+
+
+def checksum(cells: str) -> str:
+    return f"{zlib.crc32(cells.encode()):08x}" if cells else ""
 
 
 def packed(cells: ArrayLike) -> str:

@@ -94,6 +94,8 @@ class System:
     def _emission(self) -> tuple[Emission, float]:
         item = self.item
         if item.emission == "mask":
+            if item.others != "none" and item.others_db:
+                self._warn("Their level lowers satellites that do not serve below the filed mask.")
             return self._filed_masks(), item.level_change_db
         wider_db = 10 * math.log10(BANDWIDTH_KHZ / item.bandwidth_khz)
         if item.emission == "alpha":
@@ -137,6 +139,11 @@ class System:
                         partial(_table, mask),
                     )
                 self._masks.append((mask, table))
+                if table.is_one_sided:
+                    self._warn(
+                        f"mask {mask.mask_id} has no negative α, so north of the arc its "
+                        "first row holds."
+                    )
                 choices.append((table, 10 * math.log10(BANDWIDTH_KHZ / mask.bandwidth_khz), users))
                 silent -= set(users)
         for number in sorted(silent):

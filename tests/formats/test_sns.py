@@ -53,8 +53,8 @@ def names(proposal):
 
 
 def test_a_non_geostationary_filing_says_so():
-    with pytest.raises(InputError, match=r"no GSO network here; it holds PROMETHEUS-1"):
-        import_file(sample("sns-mdb/PRO_API_v20220519.mdb"))
+    proposal = import_file(sample("sns-mdb/PRO_API_v20220519.mdb"))
+    assert "no GSO network here" in proposal.summary and not proposal.project.networks
 
 
 def test_the_pattern_list_alone_is_not_taken_for_a_list_of_stations():

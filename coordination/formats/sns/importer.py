@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from coordination.errors import InputError
+from coordination.formats.constellations import notices as non_gso
 from coordination.formats.previews import carriers_table
 from coordination.formats.reading import Proposal, Reading
 from coordination.formats.remarks import Remarks
@@ -26,7 +27,12 @@ _CARRIERS_SHOWN = 150_000
 def read(reading: Reading) -> Proposal:
     source, progress = reading.source, reading.progress
     database = source.kept("database", lambda: Tables(source, part_of(progress, 0, 0.05)))
+    if "masks" in database and "grp" not in database:
+        return non_gso.read_masks(reading, database)
     listing = source.kept("listing", lambda: read_listing(database, part_of(progress, 0.05, 0.15)))
+    if non_gso.is_asked_for(reading) or (database.row_count("non_geo") and not listing.notices):
+        return non_gso.read_notices(reading, database, has_gso=bool(listing.notices))
+    non_gso.drop_own_options(reading)
     if not listing.notices:
         named = ", ".join(f"{name} ({why.lower()})" for why, name in listing.others[:5])
         raise InputError(f"there is no GSO network here{'; it holds ' * bool(named)}{named}")

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import create_model, model_validator
 
 from coordination.formats.arc_filter import ArcFilter
+from coordination.formats.constellations.notices import non_gso_field
 from coordination.formats.sns.listing import GroupHead, Notice
 from coordination.project.fields import (
     FieldError,
@@ -66,6 +67,7 @@ class SnsOptions(ArcFilter):
         {"mark": "Mark them", "leave_out": "Leave them out"},
         help="Those that the Bureau has found not to conform to the Radio Regulations.",
     )
+    non_gso: bool = non_gso_field()
     networks: tuple[str, ...] = ()
 
     @model_validator(mode="after")

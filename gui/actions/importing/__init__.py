@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from gui.actions.importing.dialog import ImportDialog
 
 _FILE_KINDS = (
-    "Filings, footprints, lists and patterns "
-    "(*.mdb *.accdb *.zip *.gxt *.kml *.kmz *.geojson *.json *.csv *.tsv *.txt *.xlsx *.adf);;"
+    "Filings, footprints, lists, patterns and orbits "
+    "(*.mdb *.accdb *.zip *.gxt *.kml *.kmz *.geojson *.json *.csv *.tsv *.txt *.xlsx *.adf "
+    "*.tle *.3le *.omm *.kvn *.xml);;"
     "All files (*)"
 )
 TEMPLATES = {
