@@ -42,6 +42,12 @@ class Items:
             f"adding a {NOUNS[collection]}", lambda project: starters.with_new_item(project, path)
         )
 
+    def add_constellation(self, preset: str) -> None:
+        self._grow(
+            "adding a constellation",
+            lambda project: starters.with_new_constellation(project, preset),
+        )
+
     def add_study(self, kind: str) -> None:
         self._grow("adding a study", lambda project: starters.with_new_study(project, kind))
 

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 
 from coordination import __version__
+from coordination.project.constellation_presets import PRESETS
 from coordination.project.settings import settings_types
 from coordination.results.result import RowItems, Table, View
 from gui import messages, theme
@@ -115,6 +116,9 @@ class Menus(QObject):
             )
             for name, noun in NOUNS.items()
         }
+        self.add_preset = self.add_item.addMenu("&Filed constellation")
+        for preset in PRESETS:
+            self._add(self.add_preset, preset, partial(items.add_constellation, preset))
         self.duplicate = self._add(menu, "D&uplicate", items.duplicate, "Ctrl+D")
         rename = self._add(menu, "Re&name", self._document.name_wanted.emit, "F2")
         make_first = self._add(menu, "Move to the &top", items.make_first)
@@ -191,6 +195,11 @@ class Menus(QObject):
     def _add_to(self, collection: str, position: QPoint) -> None:
         if collection == "studies":
             self.add_study.popup(position)
+        elif collection == "constellations":
+            menu = QMenu(self._parent)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu.addActions([self.adders[collection], *self.add_preset.actions()])
+            menu.popup(position)
         else:
             self.items.add(collection)
 
