@@ -202,6 +202,13 @@ class FiledLinks(Sequence[Link]):
         numbers = np.unique([layout.hops.group[hop[places]] for hop in layout.routes[:2]])
         return {self.filing.groups[number].name for number in numbers.tolist() if number >= 0}
 
+    def count_from(self, item: Group | Strap, number: int) -> int:
+        """How many of these links come from the filing's group or strap of that number."""
+        layout, places = self.filing.layout, self.order[self.order != _OWN]
+        up, down, strap = (each[places] for each in layout.routes)
+        owners = strap if isinstance(item, Strap) else layout.hops.group[[up, down]]
+        return int((owners == number).sum())
+
     def first_naming_none_of(self, beams: set[str], stations: set[str]) -> list[Link]:
         """A link whose group names another beam or station than these, if there is one."""
         unknown = self.filing.beam_names - beams, self.filing.station_names - stations

@@ -1,10 +1,12 @@
 """The few figures and the small plot shown under an item's form."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from coordination.antennas.envelope import Envelope
 from coordination.geometry import Sites, look_angles
-from coordination.interference.carriers import DIRECTIONS, site_at
+from coordination.interference.carriers import site_at
 from coordination.interference.pairs import assess
 from coordination.project import (
     Beam,
@@ -16,8 +18,12 @@ from coordination.project import (
     StationPattern,
 )
 from coordination.project.editing import value_at
+from coordination.project.filed_links import FiledLinks
+from coordination.project.groups import Group, Strap
+from coordination.project.link_columns import link_columns
 from coordination.project.references import Path
 from coordination.results.result import Axis, Curve, Figure, Plot, Result
+from coordination.results.wording import counted
 from coordination.scene.item_models import beam_shape, station_antenna
 from coordination.scene.resolving import Scene
 
@@ -55,20 +61,23 @@ def preview(project: Project, path: Path) -> Result | None:
         return Result(
             "", [Figure("Served", scene.area(network, item.name).area_km2, "km²", ",.0f")]
         )
+    if isinstance(item, Group | Strap):
+        return _filed(network, item, int(path[3]))
     return _link(scene, network, int(path[3]))
 
 
 def _frequencies_mhz(network: Network, station: Station) -> list[float]:
     """The lowest and the highest that the station's links use."""
-    used = [
-        hop.frequency_mhz
-        for link in network.links
-        for direction in DIRECTIONS
-        if link.path in ("bent_pipe", direction)
-        for hop in [getattr(link, direction)]
-        if hop.station == station.name
-    ] or [_SAMPLE_FREQUENCY_MHZ]
-    return sorted({min(used), max(used)})
+    links, place = link_columns(network), network.stations.index(station)
+    hops = links.uplink, links.downlink
+    used = np.concatenate([hop.frequency_mhz[hop.present & (hop.station == place)] for hop in hops])
+    return sorted({float(used.min()), float(used.max())}) if len(used) else [_SAMPLE_FREQUENCY_MHZ]
+
+
+def _filed(network: Network, item: Group | Strap, place: int) -> Result:
+    links: Sequence[object] = network.links
+    count = links.count_from(item, place) if isinstance(links, FiledLinks) else 0
+    return Result(f"It stands for {counted(count, 'link')}.")
 
 
 def _size_text(station: Station, frequency_mhz: float) -> str:
@@ -89,7 +98,8 @@ def _station_pattern(project: Project, pattern: StationPattern) -> Result:
     sizes: dict[str, tuple[Station, float]] = {}
     for network in project.networks:
         for station in network.stations:
-            if station.pattern == pattern.name and len(sizes) < _MOST_CURVES:
+            is_drawn = station.size_by == "gain" and _size_text(station, 0) in sizes
+            if station.pattern == pattern.name and len(sizes) < _MOST_CURVES and not is_drawn:
                 frequency_mhz = _frequencies_mhz(network, station)[0]
                 sizes[_size_text(station, frequency_mhz)] = station, frequency_mhz
     sample = Station(), _SAMPLE_FREQUENCY_MHZ

@@ -201,4 +201,4 @@ class Inspector(QWidget):
 def _preview(project: Project, path: Path, progress: object) -> Result | None:
     from coordination.results.previews import preview
 
-    return None if path[2:3] in (("groups",), ("straps",)) else preview(project, path)
+    return preview(project, path)

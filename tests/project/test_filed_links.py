@@ -17,6 +17,7 @@ from coordination.project.layout import Layout
 from coordination.project.link_columns import HopColumns, link_columns
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
 from coordination.project.storage import project_from_bytes, project_to_bytes
+from coordination.results.previews import preview
 from tests.project.filings import DATA, EMISSIONS, filed_network, filed_networks
 
 LINKS, GROUPS = ("networks", 0, "links"), ("networks", 0, "groups")
@@ -258,3 +259,11 @@ def test_the_saved_filing_of_format_2_gives_the_links_of_its_time():
     links = load_project(DATA / "format-2.offaxis").network("Filed").links
     assert [link.name for link in links] == [*NAMES[:4], *NAMES[5:], "Own"]
     assert [link.downlink.power_dbw for link in links[:3]] == [10, 3, 10]
+
+
+def test_the_preview_counts_the_links_of_a_group_or_a_strap(project):
+    project = editing.removed(project, (*LINKS, 0))
+    paths = (*GROUPS, 0), (*GROUPS, 1), ("networks", 0, "straps", 0)
+    assert [preview(project, path).summary for path in paths] == [
+        f"It stands for {count}." for count in ("4 links", "7 links", "1 link")
+    ]
