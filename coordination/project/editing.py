@@ -70,7 +70,7 @@ def edited(project: Project, path: Path, /, **changes: Any) -> Project:
     try:
         if path:
             new = old.changed(**changes, **_orphans(project, old, changes))
-        elif any(specs_of(Project)[name].editor == "items" for name in changes):
+        elif any(specs_of(Project)[name].editor in ("items", "reference") for name in changes):
             return project.changed(**changes)
         else:
             checked = Project(**changes)
@@ -193,6 +193,7 @@ def replaced(project: Project, path: Path, new: Model) -> Project:
         if name in names_in(value_at(project, path[:-1])):
             raise InputError(f"the name “{name}” is taken")
         places = [place for place, _ in _references_to(project, path)]
+        places += _places_in_conditions(project, path)
         draft = _put_all(_put(project, path, new), _Changes.of(dict.fromkeys(places, name)))
         return _studies_following(project, draft, path)
     draft = _studies_following(project, _put(project, path, new), path)
@@ -254,7 +255,7 @@ def removed(project: Project, path: Path) -> Project:
         user = place[: len(place) - len(found.path)]
         if place[2:3] == ("groups",) and value_at(project, user).name not in live_groups:
             continue
-        if place[0] != "studies" and found.in_use:
+        if user and place[0] != "studies" and found.in_use:
             users.append(label_at(project, user))
     if users := list(dict.fromkeys(users)):
         more = f" and {len(users) - 5:,} more" if len(users) > 5 else ""
@@ -307,6 +308,11 @@ def _studies_following(project: Project, draft: Project, path: Path) -> Project:
         if found.target == "link" and project.network(found.network or "") is network
         # Where a whole network is replaced, its links need not follow from the old ones.
         if len(path) > 2 or found.name not in names_in(later)
+    }
+    names |= {
+        place: links.name_in(later, name) or name
+        for place, name in _names_in_conditions(project, network.name, "links")
+        if name in links.names and (len(path) > 2 or name not in names_in(later))
     }
     return cast(Project, _put_all(draft, _Changes.of(names)))
 
@@ -366,13 +372,17 @@ def _refusal(
     return InputError(fault.reason if beside else str(fault))
 
 
-def _orphans(project: Project, owner: Model, changes: dict[str, Any]) -> dict[str, str]:
+def _orphans(project: Project, owner: Model, changes: dict[str, Any]) -> dict[str, Any]:
     """Empties the references that the choice of another network leaves without a target."""
     return {
-        name: ""
+        name: () if spec.editor == "references" else ""
         for name, spec in specs_of(type(owner)).items()
         if spec.target and spec.within in changes and name not in changes
-        if getattr(owner, name) not in project.names_of(spec.target, changes[spec.within])
+        if (
+            changes[spec.within] != getattr(owner, spec.within)
+            if spec.editor == "references"
+            else getattr(owner, name) not in project.names_of(spec.target, changes[spec.within])
+        )
     }
 
 
@@ -395,6 +405,29 @@ def _study_places_lost_with(project: Project, path: Path) -> list[Path]:
     return places
 
 
+def _conditions_of(project: Project, party: str) -> Iterator[tuple[Path, Any]]:
+    for number, agreement in enumerate(project.agreements):
+        for position, condition in enumerate(agreement.conditions):
+            if condition.party == party:
+                yield ("agreements", number, "conditions", position), condition
+
+
+def _names_in_conditions(project: Project, party: str, scope: str) -> Iterator[tuple[Path, str]]:
+    for place, condition in _conditions_of(project, party):
+        for position, name in enumerate(getattr(condition, scope)):
+            yield (*place, scope, position), name
+
+
+def _places_in_conditions(project: Project, path: Path) -> list[Path]:
+    """Where conditions name the item at `path`. They follow a new name, and outlast the item."""
+    if path[0] != "networks" or path[2:3] not in ((), ("beams",), ("stations",), ("links",)):
+        return []
+    party, name = value_at(project, path[:2]).name, value_at(project, path).name
+    if len(path) == 2:
+        return [(*place, "party") for place, _ in _conditions_of(project, party)]
+    return [at for at, each in _names_in_conditions(project, party, str(path[2])) if each == name]
+
+
 def _references_to(project: Project, path: Path) -> Iterator[tuple[Path, Reference]]:
     """Where the item at `path` is named."""
     name, collection = value_at(project, path).name, path[-2]
@@ -406,7 +439,18 @@ def _references_to(project: Project, path: Path) -> Iterator[tuple[Path, Referen
     for place, found in _study_references(project):
         if names_it(found) and (home is None or project.network(found.network or "") is home):
             yield place, found
-    if collection in ("networks", "studies", "groups", "straps", "links"):
+    for found in filter(names_it, references_in(project)):
+        yield found.path, found
+    for number, agreement in enumerate(project.agreements):
+        for found in filter(names_it, references_in(agreement)):
+            yield ("agreements", number, *found.path), found
+    if path[0] == "agreements" or collection in (
+        "networks",
+        "studies",
+        "groups",
+        "straps",
+        "links",
+    ):
         return
     for number, network in enumerate(project.networks):
         if home is None or network is home:

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 Editor = Literal[
     "number", "integer", "latitude", "longitude", "numbers", "flag", "text", "paragraph",
-    "choice", "choices", "reference", "group", "rows", "items",
+    "choice", "choices", "reference", "references", "group", "rows", "items",
 ]  # fmt: skip
 Target = Literal[
     "network",
@@ -25,6 +25,7 @@ Target = Literal[
     "beam_pattern",
     "study",
     "constellation",
+    "agreement",
 ]
 When = Callable[[Any], bool] | None
 
@@ -229,6 +230,15 @@ def reference(
     """The name of another item, or "". Renaming that item rewrites this field."""
     spec = Spec("reference", label, help=help, blank=blank, when=when, target=target, within=within)
     return _declare(spec, default="", max_length=MAX_NAME_LENGTH)
+
+
+def references(label: str, target: Target, *, within: str, max_count: int) -> Any:
+    """A `tuple[str, ...]` of names that narrows a choice, and follows their renaming.
+
+    The name of a deleted item stays and matches nothing, since an empty list means all.
+    """
+    spec = Spec("references", label, blank="all", target=target, within=within)
+    return _declare(spec, default=(), max_length=max_count, fail_fast=True)
 
 
 def group(label: str, default: Callable[[], Model], *, help: str = "", when: When = None) -> Any:

@@ -7,9 +7,19 @@ from pydantic import BeforeValidator, PrivateAttr, SerializeAsAny, model_validat
 
 from coordination.errors import InputError
 from coordination.memory import Memory
+from coordination.project.agreements import Agreement
 from coordination.project.beams import Beam
 from coordination.project.constellations import Constellation
-from coordination.project.fields import FieldError, Model, Target, group, items, paragraph, text
+from coordination.project.fields import (
+    FieldError,
+    Model,
+    Target,
+    group,
+    items,
+    paragraph,
+    reference,
+    text,
+)
 from coordination.project.network import Network, Station
 from coordination.project.patterns import BeamPattern, StationPattern
 from coordination.project.references import (
@@ -24,6 +34,7 @@ from coordination.project.settings import StudySettings, settings_type
 MAX_NETWORKS = 20_000
 MAX_PATTERNS = 20_000
 MAX_STUDIES = 500
+MAX_AGREEMENTS = 2000
 MAX_CONSTELLATIONS = 500
 MAX_ITEMS = 500_000
 """The beams, stations, areas and links of all networks together, but for the links of groups."""
@@ -47,6 +58,16 @@ class Project(Model):
     constellations: tuple[Constellation, ...] = items(
         "Constellations", max_count=MAX_CONSTELLATIONS
     )
+    agreements: tuple[Agreement, ...] = items("Agreements", max_count=MAX_AGREEMENTS)
+    in_force: str = reference(
+        "Under",
+        "agreement",
+        blank="As filed",
+        help="The agreement whose conditions lie over the filed values in every study.",
+        when=lambda project: bool(project.agreements),
+    )
+    neighbour: str = reference("With", "network", blank="All neighbours", when=lambda _: False)
+    """The window's choice. `negotiation.with_neighbour` sets it, and the studies with it."""
     studies: tuple[Annotated[SerializeAsAny[StudySettings], BeforeValidator(_as_its_kind)], ...] = (
         items("Studies", max_count=MAX_STUDIES)
     )
@@ -104,8 +125,12 @@ class Project(Model):
     @model_validator(mode="after")
     def _check_items(self) -> Self:
         check_unique_names(self)
-        for study in self.studies:
-            check_references(study, self._names)
+        for item in (*self.studies, *self.agreements):
+            check_references(item, self._names)
+        for field_name, target in ("in_force", "agreement"), ("neighbour", "network"):
+            name = getattr(self, field_name)
+            if name and name not in names_in(getattr(self, f"{target}s")):
+                raise FieldError(field_name, f"there is no {target} “{name}”")
         station_patterns = {"", *self.names_of("station_pattern")}
         beam_patterns = {"", *self.names_of("beam_pattern")}
         for network in self.networks:

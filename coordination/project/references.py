@@ -14,6 +14,7 @@ COLLECTION_OF: dict[Target, str] = {
     "network": "networks",
     "study": "studies",
     "constellation": "constellations",
+    "agreement": "agreements",
     "station_pattern": "station_patterns",
     "beam_pattern": "beam_patterns",
     "link": "links",

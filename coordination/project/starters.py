@@ -5,6 +5,7 @@ from typing import Any
 from coordination.errors import InputError
 from coordination.geometry.ellipsoid import Sites, wrap_deg
 from coordination.geometry.orbit import Orbit, look_angles
+from coordination.project.agreements import Condition
 from coordination.project.areas import ServiceArea
 from coordination.project.beams import Beam
 from coordination.project.constellation_presets import new_constellation, preset_constellation
@@ -12,6 +13,7 @@ from coordination.project.editing import added, value_at
 from coordination.project.fields import MAX_NAME_LENGTH, Item
 from coordination.project.link_columns import link_columns
 from coordination.project.model import Project
+from coordination.project.negotiation import new_agreement, turned_to, with_agreement
 from coordination.project.network import Hop, Link, Network, Station
 from coordination.project.patterns import BeamPattern, StationPattern
 from coordination.project.references import Path
@@ -37,7 +39,10 @@ def with_new_study(project: Project, kind: str) -> tuple[Project, Path]:
         start = _victim_of_a_constellation(project)
         if not project.constellations:
             project, _ = with_new_constellation(project)
-    return added(project, ("studies",), settings(**{"name": settings.title, **start}))
+    study = settings(**{"name": settings.title, **start})
+    if project.neighbour:
+        study = turned_to(project, study, project.neighbour)
+    return added(project, ("studies",), study)
 
 
 def _mask_of_a_link(project: Project) -> dict[str, Any]:
@@ -88,6 +93,11 @@ def with_new_item(project: Project, collection: Path) -> tuple[Project, Path]:
         return added(project, collection, BeamPattern(name="Beam pattern"))
     if kind == "constellations":
         return with_new_constellation(project)
+    if kind == "agreements":
+        return with_agreement(project, new_agreement(project))
+    if kind == "conditions":
+        party = value_at(project, collection[:2]).network
+        return added(project, collection, Condition(name="Condition", party=party))
     if kind == "networks":
         return added(project, collection, _network(project))
     needs: dict[str | int, list[Path]] = {
