@@ -119,7 +119,7 @@ def run(project: Project, settings: AggregateStatisticsSettings, progress: Progr
             Figure("Envelope worst case", aggregate.worst_db, "dB", tip=_ENVELOPE_TIP),
             Figure(
                 "Gain over the worst case",
-                round(at_risk_db - aggregate.worst_db, 4) + 0.0,
+                at_risk_db - aggregate.worst_db if distribution.is_random else 0.0,
                 "dB",
                 "+.2f",
                 shown="Gain over the envelope's",

@@ -171,7 +171,7 @@ def _result(
             [*_plan_warnings(neighbours), *bureau.warnings(), *(noise.warnings if noise else ())]
         ),
         _assumptions(rules, settings),
-        "" if noise else "ΔT/T is being worked out.",
+        "" if noise else "ΔT/T",
     )
 
 
