@@ -1,5 +1,6 @@
 """The window shows plain words, keeps details in a menu, and draws a family from a field's menu."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu
 
 from coordination.project import Project
@@ -9,6 +10,30 @@ from coordination.project.settings import settings_type
 def open_new(app, kind, **fields):
     app.open(Project(studies=(settings_type(kind)(name="Study", **fields),)))
     return app.study("Study")
+
+
+def texts(tabs):
+    return [tabs.tabText(index) for index in range(tabs.count())]
+
+
+def test_routing_leads_with_four_views_and_keeps_its_citations_in_tooltips(app):
+    result = open_new(app, "alternative_routing")
+    views = app.results.views
+    leading = ["Gain and cost", "Traffic at 2 % blocking", "Mean blocking", "Outage with routing"]
+    assert texts(views)[:4] == leading
+    assert views.count() <= 5
+    assert "Keffer (1997)" in views.tabToolTip(3)
+    assert "Mixed" not in app.results.figures.text()
+    assert "Keffer (1997)" in app.results.figures.toolTip()
+
+    app.trigger(app.results.all_views.menu(), "Blocking of fixed calls")
+    assert views.front().content is result.view("Cell blocking")
+    assert views.count() <= 6
+
+    heading = app.tab("Thresholds").model().headerData
+    across = Qt.Orientation.Horizontal
+    assert heading(2, across).replace("\n", " ") == "Blocking of fixed calls (%)"
+    assert "4.41" in heading(2, across, Qt.ItemDataRole.ToolTipRole)
 
 
 def test_a_long_axis_title_takes_two_lines_rather_than_being_clipped(app):

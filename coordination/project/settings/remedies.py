@@ -38,7 +38,7 @@ class RemediesSettings(StudySettings):
         1.0,
         0.001,
         50,
-        blank="worst case only",
+        blank="envelope only",
         help="A share of possible deployments, not of time.",
     )
     statistics: str = reference(

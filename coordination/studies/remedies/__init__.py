@@ -36,8 +36,8 @@ def run(project: Project, settings: RemediesSettings, progress: Progress) -> Ite
     sites = "the site of lowest margin in its area" if dispute.roaming else "its stated site"
     assumptions = [
         *rule_assumptions(project.rules),
-        f"The margin is against {_CRITERIA[dispute.level]}. On the worst case each station "
-        f"stands at {sites}.",
+        f"The margin is against {_CRITERIA[dispute.level]}. In the envelope's worst case every "
+        f"side lobe is on its envelope and each station stands at {sites}.",
         "Each remedy is one change alone. A power density is the peak one into the antenna, and "
         "a ceiling on all the links named; a dish is a floor on all the stations named.",
         "A satellite that moves keeps its beams on their aim points and its stations where they "

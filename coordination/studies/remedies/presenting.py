@@ -135,6 +135,7 @@ def table(dispute: Dispute, basis: Basis, survey: Survey) -> Table:
         columns,
         lambda row: _details(dispute, rows[row], survey),
         action=RowAction("Apply", edits),
+        shown="" if basis.suffix else "Envelope's worst case",
     )
 
 
