@@ -1,12 +1,13 @@
 """Tables as CSV, XLSX and clipboard text: numbers unrounded, units in the headings."""
 
-import csv
+import codecs
 import io
 import math
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,6 +18,7 @@ from numpy.typing import NDArray
 from coordination.errors import InputError
 from coordination.progress import Progress, no_progress, part_of
 from coordination.project.storage import write_atomically
+from coordination.results.cells import LazyCells
 from coordination.results.rendering import matrix_as_table as matrix_as_table
 from coordination.results.rendering import overview_tables
 from coordination.results.result import Cell, Column, Result, Table, table_of_rows
@@ -27,26 +29,38 @@ Indices = Sequence[int] | NDArray[np.intp]
 
 SHEET_ROWS = 1_048_576
 """XLSX's limit, the heading included."""
+MAX_CELLS = 30_000_000
+"""Of a workbook or the clipboard, which are put together in memory. CSV has no limit."""
 _SHEET_NAME_LENGTH = 31
 _CELL_LENGTH = 32_767
 _ROWS_PER_STEP = 2000
+_CSV_ROWS_PER_STEP = 20_000
 
 
 def clipboard_text(table: Table, rows: Indices, columns: Indices, decimal_mark: str = ".") -> str:
     """Tab-separated, under the headings unless it is a single cell."""
+    _check_cells(len(rows), len(rows) * len(columns), "Cannot copy", "the clipboard")
     chosen = part_of_table(table, rows, columns)
     if len(rows) * len(columns) == 1:
         alone = _field(next(_rows(chosen, no_progress))[0], decimal_mark)
         needs_quotes = re.search(r'^"|[\t\r\n]', alone)
         return '"' + alone.replace('"', '""') + '"' if needs_quotes else alone
-    return _delimited(chosen, "\t", decimal_mark, no_progress).replace("\r\n", "\n")
+    return "".join(_delimited(chosen, "\t", decimal_mark, no_progress)).replace("\r\n", "\n")
+
+
+def _check_cells(rows: int, cells: int, lead: str, holder: str) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(
+            f"{lead}: {rows:,} rows make {cells:,} cells, and the limit for {holder} is "
+            f"{MAX_CELLS:,}. Export a table as CSV, which has no limit."
+        )
 
 
 def part_of_table(table: Table, rows: Indices, columns: Indices | None = None) -> Table:
     """Those rows and columns, in that order."""
 
     def taken(column: Column) -> Column:
-        if isinstance(column.values, np.ndarray):
+        if isinstance(column.values, np.ndarray | LazyCells):
             values: Any = column.values[np.asarray(rows, dtype=np.intp)]
         else:
             values = [column.values[row] for row in rows]
@@ -90,7 +104,8 @@ def save_table(
     elif suffix == ".csv":
         text = _delimited(table, ";" if decimal_mark == "," else ",", decimal_mark, progress)
         # Excel reads the file as UTF-8 only if it starts with the byte-order mark.
-        write_atomically(Path(path), text.encode("utf-8-sig", "replace"))
+        pieces = (each.encode("utf-8", "replace") for each in text)
+        write_atomically(Path(path), chain([codecs.BOM_UTF8], pieces))
     else:
         raise InputError(f"Cannot save {path}: the name of a table must end in .csv or .xlsx.")
 
@@ -103,6 +118,8 @@ def save_workbook(
 
     if Path(path).suffix.lower() != ".xlsx":
         raise InputError(f"Cannot save {path}: the name of a workbook must end in .xlsx.")
+    cells = sum(len(table) * len(table.columns) for table in tables)
+    _check_cells(sum(map(len, tables)), cells, f"Cannot save {path}", "a workbook")
     pieces = [piece for table in tables for piece in _sheet_sized(table)]
     ends = np.cumsum([0, *(len(piece) + 1 for piece in pieces)])
     contents = io.BytesIO()
@@ -132,12 +149,38 @@ def _plain(values: Sequence[Cell] | NDArray[Any]) -> list[Cell]:
     return [cell if cell == cell else None for cell in unwrapped]
 
 
-def _delimited(table: Table, separator: str, decimal_mark: str, progress: Progress) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=separator)
-    writer.writerow(_field(column.heading, decimal_mark) for column in table.columns)
-    writer.writerows([_field(cell, decimal_mark) for cell in row] for row in _rows(table, progress))
-    return text.getvalue()
+def _delimited(
+    table: Table, separator: str, decimal_mark: str, progress: Progress
+) -> Iterator[str]:
+    """In pieces, after RFC 4180."""
+    special = re.compile(rf'[{separator}"\r\n]')
+
+    def text(cell: Cell) -> str:
+        field = _field(cell, decimal_mark)
+        # An empty line would be read as no row.
+        if special.search(field) or (not field and len(table.columns) == 1):
+            return '"' + field.replace('"', '""') + '"'
+        return field
+
+    yield separator.join(text(column.heading) for column in table.columns) + "\r\n"
+    for start in range(0, len(table), _CSV_ROWS_PER_STEP):
+        progress(start / len(table))
+        rows = slice(start, start + _CSV_ROWS_PER_STEP)
+        columns = [_each_once(text, column.values[rows]) for column in table.columns]
+        yield "\r\n".join(map(separator.join, zip(*columns, strict=True))) + "\r\n"
+    progress(1.0)
+
+
+def _each_once(text: Callable[[Cell], str], values: Sequence[Cell] | NDArray[Any]) -> list[str]:
+    """The rows of a filing repeat a few names and levels, and writing a number is slow."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
+        distinct, place = np.unique(values, return_inverse=True)
+        texts: list[str] = np.array([*map(text, _plain(distinct))], dtype=object)[place].tolist()
+        return texts
+    cells = values.tolist() if isinstance(values, np.ndarray) else values
+    if all(isinstance(cell, str) for cell in set(cells)):
+        return list(map({cell: text(cell) for cell in set(cells)}.__getitem__, cells))
+    return list(map(text, _plain(cells)))
 
 
 def _field(cell: Cell, decimal_mark: str) -> str:
@@ -165,11 +208,11 @@ def _write_sheet(book: Any, table: Table, progress: Progress) -> None:
     for place, column in enumerate(table.columns):
         texts = [column.heading, *(cell for cell in column.values[:500] if isinstance(cell, str))]
         sheet.set_column(place, place, min(max(8, *map(len, texts)) + 4, 70))
-        _write_text(sheet, 0, place, column.heading, bold)
+        write_text(sheet, 0, place, column.heading, bold)
     for number, row in enumerate(_rows(table, progress), start=1):
         for place, cell in enumerate(row):
             if isinstance(cell, str):
-                _write_text(sheet, number, place, cell)
+                write_text(sheet, number, place, cell)
             elif cell is not None and math.isinf(cell):
                 sheet.write_string(number, place, "∞" if cell > 0 else "−∞")
             elif cell is not None:
@@ -179,7 +222,7 @@ def _write_sheet(book: Any, table: Table, progress: Progress) -> None:
         sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for its own rich-text markup, and not escape it.
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], *filter(None, [style]))

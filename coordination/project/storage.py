@@ -176,8 +176,8 @@ def save_project(project: Project, path: str | os.PathLike[str]) -> None:
     write_atomically(Path(path), raw)
 
 
-def write_atomically(path: Path, contents: bytes) -> None:
-    """Replace a file in one step, through a temporary file beside it."""
+def write_atomically(path: Path, contents: bytes | Iterable[bytes]) -> None:
+    """Replace a file in one step, through a temporary file beside it. It may come in pieces."""
     target = Path(os.path.realpath(path))
     draft = target.parent / f".offaxis-{secrets.token_hex(6)}.tmp"
     try:
@@ -185,7 +185,8 @@ def write_atomically(path: Path, contents: bytes) -> None:
             raise InputError(f"Cannot save {path}: it is read-only, or is not an ordinary file.")
         with draft.open("xb") as file:
             _share_like(target, draft)
-            file.write(contents)
+            for piece in [contents] if isinstance(contents, bytes) else contents:
+                file.write(piece)
             file.flush()
             os.fsync(file.fileno())
         if not _replace_when_free(draft, target):

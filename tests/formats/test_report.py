@@ -15,6 +15,7 @@ from pypdf import PdfReader
 from coordination import __version__
 from coordination.cli import main
 from coordination.formats.drawing import fonts
+from coordination.formats.drawing.figures import png_of
 from coordination.formats.report import ReportLimits, pdf_text, save_report
 from coordination.formats.report.blocks import Document, Grid, Picture, Text, text_grid
 from coordination.formats.report.inputs import Inputs
@@ -27,7 +28,8 @@ from coordination.project.contours import Contour, Contours
 from coordination.project.editing import edited
 from coordination.project.fields import Item, flag, number
 from coordination.project.settings import settings_type
-from coordination.results.result import Column, Result, Table
+from coordination.results.cells import LazyCells
+from coordination.results.result import Axis, Column, Curve, Plot, Result, Table
 from tests.formats import gallery
 
 PAIRS = settings_type("carrier_pairs")(name="Carrier pairs")
@@ -77,12 +79,14 @@ def pairs_project(convention="as_planned"):
 
 def margin_by_hand(terms):
     """Follows the report's own instructions, and uses none of its subtotals."""
-    levels, ratios, link = {}, [], {}
+    levels, ratios, link, apart = {}, {}, {}, {}
     for part, term, value, basis in terms:
         if part == "Link":
             link[term] = value
-        elif part == "C/I from":
-            ratios.append(value)
+        elif part in ("Uplink", "Downlink"):
+            apart.setdefault(part, {})[term] = value
+        elif part.endswith("C/I from"):
+            ratios.setdefault(part.removesuffix("C/I from").strip(), []).append(value)
         elif term == "Power":
             levels[part] = value
         elif term == "− Free-space loss":
@@ -92,9 +96,14 @@ def margin_by_hand(terms):
             levels[part] += value if term[0] == "+" else -value
     for way in "Uplink", "Downlink":
         if f"{way}, interfering" in levels:
-            ratios.append(levels[f"{way}, wanted"] - levels[f"{way}, interfering"])
-    ci_db = -10 * math.log10(sum(10 ** (-ratio / 10) for ratio in ratios))
-    return ci_db - link["− Required C/I"] + link.get("+ Term X", 0)
+            ci_db = levels[f"{way}, wanted"] - levels[f"{way}, interfering"]
+            ratios.setdefault(way if apart else "", []).append(ci_db)
+    return min(
+        -10 * math.log10(sum(10 ** (-ratio / 10) for ratio in ratios[part]))
+        - judged["− Required C/I"]
+        + judged.get("+ Term X", 0)
+        for part, judged in (apart or {"": link}).items()
+    )
 
 
 @pytest.mark.parametrize("convention", ["as_planned", "itu_examination"])
@@ -103,9 +112,9 @@ def test_every_failing_margin_can_be_redone_from_the_html(tmp_path, convention):
     page = Page(tmp_path / "r.html")
     stated = [
         (row[0], float(cell.removeprefix("FAIL")))
-        for title in ("Pairs", "Single entry", "Aggregate")
+        for title, margin in (("Pairs", 2), ("Single entry", 2), ("Aggregate", 1))
         for row in page.titled(title)[0][1]
-        for cell in row
+        for cell in [row[margin]]
         if cell.startswith("FAIL")
     ]
     budgets = page.titled("Row ")
@@ -133,7 +142,7 @@ def made(tmp_path_factory):
 
 def test_the_worst_margin_can_be_redone_from_the_pdf(made):
     text = " ".join(" ".join(pages_of(made / "r.pdf")).split())
-    stated_db = float(re.search(r"FAIL (-[\d.]+)", text)[1])
+    stated_db = -float(re.search(r"margin −([\d.]+) dB", text)[1])
     budget = re.search(r"Row 1: .*? negative fails", text)[0]
     part = r"(?:Up|Down)link, \w+|Link"
     found = re.findall(rf"({part}) (\D+) (-?\d+\.\d{{3}}) \S+ ?(.*?)(?= ?(?:{part}|$))", budget)
@@ -321,3 +330,38 @@ def test_an_installed_font_stands_in_for_missing_characters(monkeypatch):
         forget_fonts()
     assert "a⧖b[U+E9F3]" in page.extract_text()
     assert any("STIX" in f.get_object()["/BaseFont"] for f in page["/Resources"]["/Font"].values())
+
+
+def test_a_stand_in_font_with_no_bold_face_brings_no_warning(monkeypatch, caplog):
+    # Like Droid Sans Fallback, this one of matplotlib's has a regular face alone.
+    monkeypatch.setattr(fonts, "STAND_INS", ("cmr10",))
+    fonts.font_files.cache_clear()
+    try:
+        png_of(Plot("A bold title", Axis("x"), Axis("y"), [Curve("", [1, 2], [1, 2])]))
+    finally:
+        fonts.font_files.cache_clear()
+    assert not caplog.records
+
+
+def test_the_overview_leads_as_a_table_and_a_budget_with_its_note_and_sheet(tmp_path):
+    save_report(pairs_project(), tmp_path / "r.html", limits=ReportLimits(budgets=1))
+    page = Page(tmp_path / "r.html")
+    captions = [table[0][0] for table in page.tables if table[0][0]]
+    assert captions[0].startswith("Overview") and captions[1].startswith("Pairs")
+    ((caption, rows),) = page.titled("At a glance, row 1")
+    assert "Fails by" in caption and {"e.i.r.p.", "e.i.r.p. density"} <= {row[0] for row in rows}
+
+
+def test_of_millions_of_rows_only_a_few_are_read():
+    read = []
+
+    def margins_db(rows):
+        read.append(len(rows))
+        return (rows - 1_234_567) / 1e5
+
+    column = Column("Margin", LazyCells(3_700_000, margins_db), is_margin=True)
+    result = Result("Answer", tables=[Table("Pairs", [column], lambda row: Table(str(row), []))])
+    *_, grid = result_blocks(result, ReportLimits())
+    assert "Failing rows among the rest: 1,234,367." in grid.note
+    _, scope, *_ = budget_blocks(result, ReportLimits(), no_progress)
+    assert "worst 20 of the 1,234,567 failing" in scope.text and sum(read) < 5000

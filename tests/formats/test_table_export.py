@@ -14,6 +14,7 @@ from coordination.errors import InputError
 from coordination.formats import table_export
 from coordination.formats.table_export import clipboard_text, save_table, save_workbook
 from coordination.progress import Cancelled
+from coordination.results.cells import LazyCells
 from coordination.results.result import Column, Table
 
 TABLE = Table(
@@ -126,3 +127,27 @@ def test_cancelling_keeps_the_old_file(tmp_path, name):
 def test_a_bad_path_is_refused(tmp_path, name):
     with pytest.raises(InputError, match="Cannot save"):
         save_table(TABLE, tmp_path / name)
+
+
+def test_too_many_cells_for_a_workbook_or_the_clipboard_are_refused_unread(tmp_path):
+    def unread(rows):
+        raise AssertionError
+
+    table = Table("Pairs", [Column(str(n), LazyCells(3_700_000, unread)) for n in range(20)])
+    with pytest.raises(InputError, match=r"3,700,000 rows make 74,000,000 cells.* as CSV"):
+        save_table(table, tmp_path / "t.xlsx")
+    with pytest.raises(InputError, match="limit for the clipboard"):
+        clipboard_text(table, range(len(table)), range(20))
+
+
+def test_a_lazy_table_goes_to_csv_in_pieces(tmp_path):
+    pieces = []
+
+    def halves(rows):
+        pieces.append(len(rows))
+        return rows // 2 / 4
+
+    save_table(Table("T", [Column("x", LazyCells(50_001, halves))]), tmp_path / "t.csv")
+    lines = (tmp_path / "t.csv").read_text("utf-8-sig").split()
+    assert list(map(float, lines[1:])) == [row // 2 / 4 for row in range(50_001)]
+    assert max(pieces) < 50_001

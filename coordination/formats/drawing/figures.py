@@ -1,6 +1,7 @@
 """One matplotlib figure for each view, whatever file it goes to."""
 
 import io
+import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -51,8 +52,18 @@ def title_of(view: Drawable) -> str:
 def house_style() -> Iterator[None]:
     """The user's own matplotlib settings take no part, and are back in force afterwards."""
     style = {**_STYLE, "font.family": [*font_files(), "sans-serif"]}
+    log = logging.getLogger("matplotlib.font_manager")
+
+    def is_news(record: logging.LogRecord) -> bool:
+        # A font that stands in for other scripts seldom has a bold face. Its regular one will do.
+        return "font weight" not in str(record.msg)
+
     with _ONE_AT_A_TIME, matplotlib.style.context(style, after_reset=True):
-        yield
+        log.addFilter(is_news)
+        try:
+            yield
+        finally:
+            log.removeFilter(is_news)
 
 
 def figure_of(view: Drawable) -> Figure:

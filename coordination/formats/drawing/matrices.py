@@ -51,14 +51,16 @@ def draw_matrix(figure: Figure, matrix: Matrix) -> None:
         _number_the_sides(figure, axes, matrix)
     else:
         _name_the_sides(axes, matrix)
+        if numbered and (keys := _keys(matrix)):
+            add_legend(figure, [(key, Line2D([], [], linestyle="")) for key in keys])
     add_colour_bar(figure, axes, shades, Axis("Margin", "dB"))
     if numbered:
-        for row, column in np.argwhere(~np.isnan(margins_db)):
+        for row, column in np.argwhere(~np.isnan(margins_db)).tolist():
             margin_db = margins_db[row, column]
             axes.text(
                 column,
                 row,
-                number_text(margin_db, ".1f").replace("inf", "∞"),
+                _cell_text(matrix, row, column),
                 ha="center",
                 va="center",
                 fontsize=7.5 if columns <= 10 else 5.5,
@@ -73,13 +75,30 @@ def draw_matrix(figure: Figure, matrix: Matrix) -> None:
         add_legend(figure, [("Fails", Line2D([], [], color=INK, marker="x", linestyle=""))])
 
 
+def _cell_text(matrix: Matrix, row: int, column: int) -> str:
+    """With the count of failing pairs, and a mark where a pass is no plain one."""
+    text = number_text(matrix.margins_db[row][column], ".1f").replace("inf", "∞")
+    if matrix.failing is not None and matrix.failing[row, column]:
+        text += f" ({matrix.failing[row, column]:,})"
+    return text + "*" * bool(matrix.remarks is not None and matrix.remarks[row, column])
+
+
+def _keys(matrix: Matrix) -> list[str]:
+    keys = []
+    if matrix.failing is not None and matrix.failing.any():
+        keys.append("In brackets: how many pairs fail")
+    if matrix.remarks is not None and matrix.remarks.any():
+        keys.append(f"* {'; '.join(dict.fromkeys(filter(None, matrix.remarks.flat)))}")
+    return keys
+
+
 def _name_the_sides(axes: Axes, matrix: Matrix) -> None:
     places, labels, note = _named(matrix.row_labels, _MAX_NAMED[0])
     axes.set_yticks(places, labels, fontsize=7)
-    axes.set_ylabel(f"Victim{note}")
+    axes.set_ylabel(f"{matrix.row_heading}{note}")
     places, labels, note = _named(matrix.column_labels, _MAX_NAMED[1])
     axes.set_xticks(places, labels, fontsize=7, rotation=50, ha="right", rotation_mode="anchor")
-    axes.set_xlabel(f"Interferer{note}")
+    axes.set_xlabel(f"{matrix.column_heading}{note}")
 
 
 def _number_the_sides(figure: Figure, axes: Axes, matrix: Matrix) -> None:
@@ -88,10 +107,11 @@ def _number_the_sides(figure: Figure, axes: Axes, matrix: Matrix) -> None:
     numbers = {label: str(number) for number, label in enumerate(every, start=1)}
     for side, labels in (axes.yaxis, matrix.row_labels), (axes.xaxis, matrix.column_labels):
         side.set_ticks(range(len(labels)), [numbers[label] for label in labels])
-    axes.set(xlabel="Interferer", ylabel="Victim")
+    axes.set(xlabel=matrix.column_heading, ylabel=matrix.row_heading)
     figure.set_figheight(figure.get_figheight() - 1)
     blank = Line2D([], [], linestyle="")
-    add_legend(figure, [(f"{number}: {label}", blank) for label, number in numbers.items()])
+    keys = [*(f"{number}: {label}" for label, number in numbers.items()), *_keys(matrix)]
+    add_legend(figure, [(key, blank) for key in keys])
 
 
 def _named(labels: Sequence[str], most: int) -> tuple[range, list[str], str]:

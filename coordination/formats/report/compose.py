@@ -27,15 +27,16 @@ from coordination.results.map_layers import map_layers
 from coordination.studies import run_study
 
 _BY_HAND = (
-    "Within each part of a budget, start from Power and add or subtract each term as its sign "
-    "says. That gives the carrier C or the interference I, in dBW.",
+    "Within each part of a budget, start from Power and add or subtract each term that has a "
+    "sign. That gives the carrier C or the interference I, in dBW.",
     "Free-space loss = 32.448 + 20 log(range in km) + 20 log(frequency in MHz). "
     "Noise N = −228.599 + 10 log(T in K) + 10 log(B in Hz).",
     "In each direction C/I = C − I and C/N = C − N. Ratios combine as "
     "−10 log Σ 10^(−ratio / 10): the uplink with the downlink, and the carriers of a sum, "
     "leaving out those marked as alternatives. An infinite ratio adds nothing.",
     "Margin = C/I − required C/I, plus the term X where the budget lists one. A negative margin "
-    "fails, and is marked FAIL in the tables.",
+    "fails, and is marked FAIL in the tables. The ITU examination combines no uplink with its "
+    "downlink: each has its own margin, and the lower is the link's.",
     "Each term is rounded only for print, so a sum by hand may differ in the last digit. "
     "A dash means that a value does not apply.",
 )

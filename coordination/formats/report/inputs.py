@@ -180,19 +180,17 @@ class Inputs:
         return [items[place] for place in sorted(order[: max(self.limits.items, ranks.count(0))])]
 
     def _filed(self, links: FiledLinks, owner: str) -> _Filed:
-        # Only a link whose emission is printed can be named, which spares most of the search.
-        printed = set(re.findall(r"[0-9A-Z-]{7,9}", f"{self.budget_text} {self.table_text}"))
-        ranks = [
-            self._rank(name, owner) if at in links.listed or name.split()[0] in printed else 2
-            for at, name in enumerate(links.names)
-        ]
+        ranks = dict.fromkeys(links.listed, 2)
+        for rank, text in (1, self.table_text), (0, self.budget_text):
+            # A link's name ends its line, or the victim's half of a title.
+            for name in re.findall(rf"{re.escape(owner)} ▸ (.*?)(?= from |\n)", text):
+                if (at := links.names.position(name)) >= 0:
+                    ranks[at] = rank
         group_ranks: dict[str, int] = {}
         for rank in 1, 0:
-            named = [
-                at for at, each in enumerate(ranks) if each == rank and links.place_at(at) >= 0
-            ]
+            named = [at for at, each in ranks.items() if each == rank and links.place_at(at) >= 0]
             group_ranks |= dict.fromkeys(links.groups_at(named), rank)
-        shown = [links[at] for at, rank in enumerate(ranks) if rank == 0 or at in links.listed]
+        shown = [links[at] for at in sorted(ranks) if ranks[at] == 0 or at in links.listed]
         count, kept = links.filing.layout.count, int((links.order >= 0).sum())
         deleted = f", with {count - kept:,} deleted" * (kept < count)
         note = (

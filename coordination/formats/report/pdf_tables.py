@@ -1,11 +1,13 @@
 """Fits a grid to the page. One that is too wide is printed in parts, each with the key columns."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from reportlab.lib.colors import HexColor, white
 from reportlab.lib.enums import TA_RIGHT
+from reportlab.lib.utils import simpleSplit
 from reportlab.platypus import Flowable, LongTable
 
 from coordination.formats.report.blocks import Entry, Grid
@@ -23,6 +25,7 @@ from coordination.formats.report.pdf_text import (
 
 _SIZE_PT, _PADDING_PT = 7.0, 3.5
 _LONGEST_WORD_PT = 130.0
+_MOST_LINES = 4
 _WRAP_WIDTH_PT = 95.0
 """Text is not squeezed below this to make room for more columns."""
 _UNBROKEN_PT = 480.0
@@ -46,9 +49,16 @@ def grid_flowables(grid: Grid, page_pt: float) -> Iterator[tuple[float, list[Flo
     """For each part: the height that it needs to start on a page, and its flowables."""
     widths = [_width(grid, column) for column in range(len(grid.headings))]
     parts = _parts([width.least_pt for width in widths], grid.key_columns, page_pt)
+    if len(parts) > 1 and sum(w.unwrapped_pt for w in widths[: grid.key_columns]) > page_pt / 4:
+        # Long names would fill each part, so the rows are numbered and the names stand once.
+        rows = [[Entry(str(at), "number"), *row] for at, row in enumerate(grid.rows, start=1)]
+        grid = replace(grid, headings=["Row", *grid.headings], rows=rows)
+        widths.insert(0, _width(grid, 0))
+        parts = _filled_parts(widths, grid.key_columns, page_pt)
     for number, columns in enumerate(parts, start=1):
         title = f"{grid.title} (columns, part {number} of {len(parts)})"
-        texts = (title if len(parts) > 1 and grid.title else grid.title, _TITLE), (grid.note, _NOTE)
+        title = title if len(parts) > 1 and grid.title else grid.title
+        texts = (title, _TITLE), (grid.note * (number == 1), _NOTE)
         flowables: list[Flowable] = [paragraph(text, look) for text, look in texts if text]
         if grid.rows:
             flowables.append(_table(grid, columns, _fitted([widths[c] for c in columns], page_pt)))
@@ -91,6 +101,21 @@ def _parts(least_pt: list[float], key_columns: int, page_pt: float) -> list[list
     return [keys]
 
 
+def _filled_parts(widths: list[_Width], key_columns: int, page_pt: float) -> list[list[int]]:
+    """Each part starts with column 0 and takes all that fit. Key columns get room not to wrap."""
+    parts, used_pt = [[0]], widths[0].least_pt
+    for column, width in enumerate(widths[1:], start=1):
+        needed_pt = width.least_pt
+        if column <= key_columns:
+            needed_pt = max(needed_pt, min(width.unwrapped_pt, 0.8 * page_pt / key_columns))
+        if used_pt + needed_pt > page_pt:
+            parts.append([0])
+            used_pt = widths[0].least_pt
+        parts[-1].append(column)
+        used_pt += needed_pt
+    return parts
+
+
 def _fitted(widths: list[_Width], page_pt: float) -> list[float]:
     """Each column gets the same addition to its least width, until it needs no more."""
     least, whole = np.array(widths).T
@@ -118,7 +143,13 @@ def _table(grid: Grid, columns: list[int], widths_pt: list[float]) -> LongTable:
         numeric = grid.is_numeric(column)
         commands.append(("ALIGN", (place, 0), (place, -1), "RIGHT" if numeric else "LEFT"))
         heading = paragraph(_heading(grid, column), _HEADINGS[numeric])
-        cells.append([heading, *(_cell(row[column], column_pt, numeric) for row in grid.rows)])
+        entries = [row[column] for row in grid.rows]
+        made = {entry: _plain_cell(entry, column_pt) for entry in set(entries)}
+        cells.append([heading, *(made[each] or _paragraph(each, numeric) for each in entries)])
+        for row, entry in enumerate(entries, start=1):
+            if entry.style == "fails":
+                at = (place, row), (place, row)
+                commands += [("FONTNAME", *at, BOLD), ("TEXTCOLOR", *at, RED)]
     return LongTable(
         list(map(list, zip(*cells, strict=True))),
         widths_pt,
@@ -129,11 +160,19 @@ def _table(grid: Grid, columns: list[int], widths_pt: list[float]) -> LongTable:
     )
 
 
-def _cell(entry: Entry, column_pt: float, numeric: bool) -> Any:
-    """A plain string where that will do: it is ten times as fast as a paragraph."""
-    fits = _entry_width_pt(entry) <= column_pt - 2 * _PADDING_PT
-    if fits and entry.style != "fails" and runs(entry.text, REGULAR) == [(REGULAR, entry.text)]:
-        return entry.text
+def _plain_cell(entry: Entry, column_pt: float) -> str:
+    """A string of a few lines, or "" where that will not do. A paragraph is ten times as slow."""
+    font, text, room_pt = _CELLS[entry.style].fontName, entry.shown, column_pt - 2 * _PADDING_PT
+    if runs(text, font) != [(font, text)]:
+        return ""
+    if width_pt(text, font, _SIZE_PT) <= room_pt:
+        return text or " "
+    lines = simpleSplit(text, font, _SIZE_PT, room_pt)
+    fits = len(lines) <= _MOST_LINES and all(width_pt(e, font, _SIZE_PT) <= room_pt for e in lines)
+    return "\n".join(lines) * fits
+
+
+def _paragraph(entry: Entry, numeric: bool) -> Flowable:
     return paragraph(
         entry.shown, _CELLS["number" if numeric and entry.style == "text" else entry.style]
     )

@@ -34,9 +34,10 @@ def register_fonts() -> dict[str, frozenset[int]]:
 
 def runs(text: str, font: str) -> list[tuple[str, str]]:
     """The text in pieces, each with a font that has its characters."""
-    text, known = fonts.printable(text), register_fonts()
-    if text.isascii():
+    known = register_fonts()
+    if text.isprintable() and (text.isascii() or known[font].issuperset(map(ord, text))):
         return [(font, text)]
+    text = fonts.printable(text)
 
     def font_for(character: str) -> str:
         having = (name for name in (font, *known) if ord(character) in known[name])
