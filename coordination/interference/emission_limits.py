@@ -162,7 +162,7 @@ def best_aimed(beam: GroundBeam, shape: FluxShape) -> GroundBeam:
     The aims tried are its stated one and points of its steering area at all elevations.
     """
     assert beam.steering_area is not None
-    if _has_one_gain(beam):
+    if has_one_gain(beam):
         return beam
     satellite_km = beam.orbit.position_km
     longitude_deg, latitude_deg = beam.steering_area.covering_points_deg.T
@@ -207,7 +207,7 @@ def _strongest(
     """The rows of a `FluxProfile` for one position of the satellite."""
     _, east, north = _compass(satellite_km) @ np.hstack([sites.zenith for sites in _peaks(beam)])
     # Around a ring, the flux of a beam with one gain changes only with the Earth's flattening.
-    count, zooms = (4, 1) if _has_one_gain(beam) else (_AZIMUTH_COUNT, zooms)
+    count, zooms = (4, 1) if has_one_gain(beam) else (_AZIMUTH_COUNT, zooms)
     step = 2 * np.pi / count
     first = np.append(np.arange(count) * step, np.arctan2(east, north))
     azimuths, ring = np.tile(first, (len(arrival_deg), 1)), np.arange(len(arrival_deg))
@@ -224,7 +224,7 @@ def _strongest(
     return np.array([arrival_deg, *(column[best] for column in columns)])
 
 
-def _has_one_gain(beam: GroundBeam) -> bool:
+def has_one_gain(beam: GroundBeam) -> bool:
     if not isinstance(beam, FormulaBeam) or (corners_deg := beam.shape.corners_deg) is None:
         return False
     angles_deg = np.append(corners_deg, corners_deg * (1 - 1e-12))

@@ -19,10 +19,8 @@ from coordination.results.result import (
     Column,
     Curve,
     Figure,
-    ItemRef,
     Marker,
     Plot,
-    RowItems,
     Table,
     table_of_rows,
 )
@@ -34,6 +32,7 @@ _Key = TypeVar("_Key")
 _LINKS_PER_STEP = 16
 _GAP_MHZ = 100.0
 """Links without a limit that lie closer than this are warned of together."""
+_FEW_LINKS = 20
 _MOST_PLOTS = 6
 _MOST_CURVES = 7
 _ROUNDING_DB = 1e-9
@@ -202,9 +201,6 @@ def tables(
     `steps` leads from the power in the reference band to the level.
     """
 
-    def items(check: Check) -> RowItems:
-        return RowItems(ItemRef(check.carrier.network, check.carrier.name))
-
     def explain(check: Check) -> Table:
         own_unit = f"dB({unit} per {check.per})"
         spread_db = check.input_dbw - check.leg.power_dbw
@@ -235,9 +231,9 @@ def tables(
         Column("Largest input density", [each.largest_input_dbw for each in checks], "dBW"),
         *more,
     ]
-    links = Table(
-        "Links", columns, lambda row: explain(checks[row]), items=lambda row: items(checks[row])
-    )
+    if any(each.leg.group_id for each in checks):
+        columns.append(Column("Group", [each.leg.group_id for each in checks]))
+    links = Table("Links", columns, lambda row: explain(checks[row]))
     groups = [
         (band, name, members)
         for band, in_band in _by_limit(checks).items()
@@ -259,10 +255,8 @@ def tables(
         ],
         lambda row: explain(worst[row]),
         key_columns=2,
-        items=lambda row: items(worst[row]),
-        leads=len(groups) < len(checks),
     )
-    return [links, overview]
+    return [overview, links] if len(checks) > _FEW_LINKS else [links, overview]
 
 
 def warnings(

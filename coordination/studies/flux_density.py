@@ -10,6 +10,7 @@ from coordination.interference.emission_limits import (
     FluxShape,
     best_aimed,
     flux_profile,
+    has_one_gain,
 )
 from coordination.progress import Progress
 from coordination.project import Project
@@ -19,7 +20,7 @@ from coordination.results import limit_checks
 from coordination.results.limit_checks import Check, Curves, Step, some_links
 from coordination.results.result import Axis, Column, Result
 from coordination.results.sources import defaults_or_edited
-from coordination.results.wording import at_most_some, counted, decibels
+from coordination.results.wording import at_most_some, counted, decibels, some_names
 from coordination.scene.resolving import Scene
 
 _ANGLE = "Angle of arrival"
@@ -130,6 +131,7 @@ def run(project: Project, settings: FluxDensitySettings, progress: Progress) -> 
     saved = [each for each in steered if at_worst[each.name] < 0 <= at_best[each.name]]
     warnings = [
         *([_steering_warning(saved, at_worst, settings)] if saved else []),
+        *_one_gain_warnings(checks),
         *checker.held_gain_warnings(checks),
         *limit_checks.warnings(checks, unchecked, "downlink", checker.why_unchecked),
         *limit_checks.co_frequency_warnings(checks, "downlink"),
@@ -147,6 +149,16 @@ def run(project: Project, settings: FluxDensitySettings, progress: Progress) -> 
         at_most_some(warnings),
         _assumptions(settings),
     )
+
+
+def _one_gain_warnings(checks: Sequence[Check]) -> Iterator[str]:
+    """An import lays a beam so until its contours arrive."""
+    failing = {each.leg.beam_name: each.leg.beam for each in checks if each.margin_db < 0}
+    if names := [name for name, beam in failing.items() if has_one_gain(beam)]:
+        yield (
+            f"{some_names(names)}: the peak gain is taken all over the Earth, down to the horizon. "
+            "With the real contours, links that exceed the limit at low angles may keep to it."
+        )
 
 
 def _steering_warning(

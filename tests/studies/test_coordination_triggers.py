@@ -215,7 +215,8 @@ def test_a_planned_service_gets_its_plans_arc_test_whatever_its_rise(
             spacing_deg, path, frequency_mhz, [service] * 2, "1", 40, station_keeping_deg=0.1
         )
         assert of_b(result)["Coordinate?"] == f"Plan: {test} the arc of Appendix {appendix}"
-        assert f"Appendix {appendix} " in result.summary
+        cleared = "none" if test == "inside" else "1"
+        assert f"Appendix {appendix}, whose arc clears {cleared}." in result.summary
         assert "its own examination is not made here" in result.warnings[0]
 
 
@@ -233,7 +234,7 @@ def test_a_plan_is_named_beside_a_yes_in_another_band():
     links = [one_way("downlink", 10_950)]
     result = triggers(project(network("A", 0, links), network("B", 3, links)))
     assert of_b(result)["Coordinate?"] == "Yes: inside the arc"
-    assert of_b(result)["Plans' arcs"] == "Appendix 30B: inside ±6°"
+    assert of_b(result)["Plans' arcs"] == "30B: inside ±6°"
     assert list(result.table("Shared bands").column("Overlap")) == [18, 18]
 
 
@@ -256,6 +257,36 @@ def test_of_two_like_carriers_the_weaker_still_counts_if_its_service_has_no_arc(
     theirs = [one_way("downlink", 4000, 31, "a"), one_way("downlink", 4000, 30, "b", service=MSS)]
     result = triggers(project(network("A", 0, theirs[:1]), network("B", 9, theirs)))
     assert of_b(result)["Coordinate?"] == "Yes: ΔT/T"
+
+
+CARRIERS = st.lists(
+    st.tuples(
+        st.sampled_from(["uplink", "downlink"]),
+        st.sampled_from([4180, 4200, 4215, 10_935, 10_960]),
+        st.sampled_from([QUIET_DBW, 20, 45]),
+        st.sampled_from([FSS, FSS, BSS, MSS]),
+    ),
+    min_size=1,
+    max_size=3,
+)
+
+
+@settings(max_examples=30, deadline=None, derandomize=True)
+@given(ours=CARRIERS, theirs=CARRIERS, spacing_deg=st.sampled_from([5, 6.5, 9]))
+def test_a_neighbours_verdict_is_the_most_pressing_of_its_pairs(ours, theirs, spacing_deg):
+    def pressure(*sides):
+        links = (
+            [one_way(*given[:3], str(n), service=given[3]) for n, given in enumerate(side)]
+            for side in sides
+        )
+        verdict = of_b(triggers(project(*map(network, "AB", (0, spacing_deg), links))))[
+            "Coordinate?"
+        ]
+        order = "Yes: in", "Yes: Δ", "Plan: in", "On", "Plan: out", "No under", "No: no", "No"
+        place = next(n for n, start in enumerate(order) if verdict.startswith(start))
+        return [0, 1, 2, 3, 4, 5, 7, 6][place]
+
+    assert pressure(ours, theirs) == min(pressure([a], [b]) for a in ours for b in theirs)
 
 
 FILED = [{"transmission_gain_db": -30.0, "temperature_k": 200.0}]

@@ -329,3 +329,14 @@ def test_many_links_fold_into_a_row_for_each_band_and_a_warning_for_each_gap():
 def test_a_result_names_its_rule_unless_the_limits_were_edited():
     assert "Limits: No. 21.16" in study(project_of(), "flux_density").assumptions[0]
     assert "as edited" in study(project_of(), "flux_density", limits=[FluxLimit()]).assumptions[0]
+
+
+def test_a_failure_of_a_beam_with_one_gain_everywhere_is_explained():
+    flat = GainTable(points=[GainPoint(off_axis_deg=angle) for angle in (0, 180)])
+    project = edited(project_of(), ("beam_patterns", 0), shape="table", table=flat)
+    assert not study(project, "flux_density").warnings
+    result = study(edited(project, BEAM, peak_gain_dbi=45.0), "flux_density")
+    spreading_db = 10 * math.log10(4 * math.pi * 41_127e3**2)  # The range at 5°.
+    flux_db = 10 + 10 * math.log10(4e3 / 36e6) + 45 - spreading_db
+    assert result.figure("Lowest margin") == pytest.approx(-152 - flux_db, abs=0.005)
+    assert "real contours" in result.warnings[0]

@@ -35,16 +35,6 @@ class AggregateStatisticsSettings(SideLobeSettings, _Question, StudySettings):
     menu_order: ClassVar[int] = 30
 
     kind: Literal["aggregate_statistics"] = "aggregate_statistics"
-    receiver_has_own_law: bool = flag(
-        "Own law for the victim",
-        False,
-        help="The law above is then that of the interfering transmitters only.",
-    )
-    receiver_law: SideLobeSettings = group(
-        "Victim's receiving antenna",
-        SideLobeSettings,
-        when=lambda study: study.receiver_has_own_law,
-    )
     by_link: bool = flag(
         "Each interfering link", False, help="Adds the distribution from each link alone."
     )
@@ -69,3 +59,13 @@ class AggregateStatisticsSettings(SideLobeSettings, _Question, StudySettings):
         "Precision", "live", {"live": "Live", "fine": "Fine: 8 times the draws"}
     )
     seed: int = integer("Seed", 0, 0, 2**31 - 1, help="Another seed shows the sampling error.")
+    receiver_has_own_law: bool = flag(
+        "Own law for the victim",
+        False,
+        help="The law under Side lobes is then that of the interfering transmitters only.",
+    )
+    receiver_law: SideLobeSettings = group(
+        "Victim's receiving antenna",
+        SideLobeSettings,
+        when=lambda study: study.receiver_has_own_law,
+    )

@@ -196,10 +196,10 @@ def _summary(home: str, neighbours: Sequence[Neighbour]) -> str:
         summary += f"; for {unknown:,} with no links it is not known"
     planned = [[p for p in each.plans if p.governs] for each in neighbours]
     if appendices := sorted({plan.row.appendix for plans in planned for plan in plans}):
-        inside = sum(any(plan.test != "outside" for plan in plans) for plans in planned)
+        cleared = sum({plan.test for plan in plans} == {"outside"} for plans in planned)
         summary += (
-            f". It shares a band of Appendix {' and '.join(appendices)} with "
-            f"{sum(map(bool, planned)):,}, of which the Plan's arc leaves {inside:,} to be examined"
+            f". A band shared with {counted(sum(map(bool, planned)), 'neighbour')} is under "
+            f"Appendix {' and '.join(appendices)}, whose arc clears {cleared or 'none'}"
         )
     return summary + "."
 

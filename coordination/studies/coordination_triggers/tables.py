@@ -55,6 +55,7 @@ def neighbour_table(
         values = [width_mhz(read(each)) if each.is_judged else None for each in neighbours]
         return Column(label, values, "MHz", ".3f")
 
+    plans = Column("Plans' arcs", list(map(_plans_text, neighbours)))
     columns = [
         Column("Neighbour", [each.network.name for each in neighbours]),
         Column("Coordinate?", [each.verdict for each in neighbours]),
@@ -63,6 +64,7 @@ def neighbour_table(
         Column("Arc ±", [each.arc_deg for each in neighbours], "°", "g"),
         Column("ΔT/T to us", [each.to_us and each.to_us.percent for each in neighbours], "%"),
         Column("ΔT/T to them", [each.to_them and each.to_them.percent for each in neighbours], "%"),
+        *([plans] if any(each.plans for each in neighbours) else []),
         widths("Overlap up", lambda each: each.overlap("uplink")),
         widths("Overlap down", lambda each: each.overlap("downlink")),
     ]
@@ -70,8 +72,6 @@ def neighbour_table(
         columns.append(
             widths("Overlap opposite", lambda n: [*n.crossings["uplink"], *n.crossings["downlink"]])
         )
-    if any(each.plans for each in neighbours):
-        columns.append(Column("Plans' arcs", list(map(_plans_text, neighbours))))
     return Table(
         "Neighbours",
         [*columns, *last],
@@ -81,7 +81,7 @@ def neighbour_table(
 
 
 def _plans_text(neighbour: Neighbour) -> str | None:
-    texts = (f"Appendix {p.row.appendix}: {_plan_test(p.row, neighbour)}" for p in neighbour.plans)
+    texts = (f"{p.row.appendix}: {_plan_test(p.row, neighbour)}" for p in neighbour.plans)
     return "; ".join(dict.fromkeys(texts)) or None
 
 
