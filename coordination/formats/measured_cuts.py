@@ -7,18 +7,27 @@ from typing import Literal
 import numpy as np
 
 from coordination.errors import InputError
-from coordination.formats.reading import Reading, build, clean_name, free_name, rebuild
+from coordination.formats.cut_axis import Cut, centred, wrapped
+from coordination.formats.reading import (
+    Reading,
+    build,
+    clean_name,
+    encoding_field,
+    free_name,
+    rebuild,
+)
+from coordination.formats.source import MEGABYTE
 from coordination.project import BeamPattern, GainPoint, GainTable, Project, StationPattern
-from coordination.project.fields import Model, choice, number, text
+from coordination.project.fields import Model, Spec, choice, number, text
+from coordination.project.parsing import parse_number
 from coordination.project.patterns import MAX_TABLE_ROWS
 from coordination.results.result import Axis, Curve, Plot, table_of_rows
 from coordination.units import Floats
 
-Cut = list[tuple[float, float]]
-"""Angles in degrees, on either side of the axis, with their levels in dB."""
-
+MAX_FILE_BYTES = 8 * MEGABYTE
 _ENVELOPES_DBI = {"32": 32.0, "29": 29.0}
 _BACK_LOBE_DBI = -10.0
+_UNLIKE_ITS_WIDTH_DB = 10.0
 
 
 class PatternOptions(Model):
@@ -26,13 +35,14 @@ class PatternOptions(Model):
     antenna: Literal["station", "beam"] = choice(
         "Pattern of", "station", {"station": "An earth station", "beam": "A satellite beam"}
     )
-    levels: Literal["auto", "absolute", "relative", "density"] = choice(
+    levels: Literal["auto", "absolute", "relative", "attenuation", "density"] = choice(
         "Levels are",
         "auto",
         {
             "auto": "Recognise it",
             "absolute": "dBi",
             "relative": "dB from the peak",
+            "attenuation": "dB below the peak, unsigned",
             "density": "EIRP density",
         },
     )
@@ -48,12 +58,27 @@ class PatternOptions(Model):
         blank="not known",
         help="For EIRP densities, in the same unit as they are. Gain is the difference.",
     )
+    axis_deg: float | None = number(
+        "Axis at", "°", None, -360, 360, blank="the peak", help="Angles are measured from it."
+    )
     beyond: Literal["32", "29", "hold"] = choice(
         "Beyond the last angle",
         "32",
         {"32": "32 − 25 log φ", "29": "29 − 25 log φ", "hold": "Hold the last side lobes"},
         help="The envelopes end at −10 dBi, and need levels in dBi or a peak gain.",
     )
+
+
+class TextPatternOptions(PatternOptions):
+    encoding: str = encoding_field()
+
+
+def number_on(line: int, cell: str, spec: Spec) -> float:
+    """No angle or level of a pattern has a thousands separator."""
+    try:
+        return parse_number(cell, spec, "," if "," in cell else ".")
+    except InputError as error:
+        raise InputError(f"line {line}: {error}") from error
 
 
 def with_pattern(
@@ -67,7 +92,12 @@ def with_pattern(
     """`stated_levels` is the choice of `levels` that the file itself makes, if any."""
     if sum(map(len, cuts)) > 10 * MAX_TABLE_ROWS:
         raise InputError(f"it has more than {10 * MAX_TABLE_ROWS:,} points")
-    sides = [side for cut in cuts for side in _sides(cut)]
+    levels = stated_levels if options.levels == "auto" else options.levels
+    cuts, levels = _signed(reading, [cut for cut in cuts if cut], levels)
+    # A beam shaped for the Earth has its highest gain in a ring around its axis.
+    is_radial = options.antenna == "beam" and all(min(cut)[0] == 0 for cut in cuts)
+    axis_deg = 0.0 if is_radial and options.axis_deg is None else options.axis_deg
+    sides = [side for cut in centred(cuts, axis_deg, reading.guesses) for side in _sides(cut)]
     if not sides:
         raise InputError("a pattern needs at least two different angles")
     angles_deg, levels_db = _highest(sides)
@@ -75,8 +105,14 @@ def with_pattern(
         reading.guesses.append(
             f"At each off-axis angle the highest of {len(sides)} sides and cuts is taken."
         )
-    levels_db, is_relative = _as_gains(reading, levels_db, options, stated_levels)
+    levels_db, is_relative = _as_gains(reading, angles_deg, levels_db, options, levels)
     measured = angles_deg, levels_db
+    is_peak = levels_db.max() > (-1 if is_relative else 35)
+    if is_peak and angles_deg[levels_db.argmax()] >= 2 and axis_deg is None:
+        raise InputError(
+            f"it has the level of a peak at {angles_deg[levels_db.argmax()]:g}°, but no main lobe "
+            "there; give the angle of the antenna's axis (option axis_deg)"
+        )
     if angles_deg[0] > 0:
         reading.guesses.append(f"Inside {angles_deg[0]:g}° the antenna's own main lobe is taken.")
     elif levels_db[0] < levels_db.max() - 3:
@@ -92,10 +128,14 @@ def with_pattern(
     table = build(GainTable, "", levels="relative" if is_relative else "absolute", points=points)
     collection = f"{options.antenna}_patterns"
     there = getattr(project, collection)
-    name = free_name(clean_name(options.name or default_name), {each.name for each in there})
+    wanted = clean_name(options.name or default_name)
+    _preview(reading, measured, table)
+    for each in there:
+        if each.name.startswith(wanted) and (each.shape, each.table) == ("table", table):
+            return project, f"The project has this pattern already, as “{each.name}”."
+    name = free_name(wanted, {each.name for each in there})
     pattern_type = StationPattern if options.antenna == "station" else BeamPattern
     pattern = pattern_type(name=name, shape="table", table=table)
-    _preview(reading, measured, table)
     summary = (
         f"Adds the {options.antenna} pattern “{name}”, with {len(points):,} points; "
         f"choose it as a {options.antenna}'s Pattern."
@@ -103,11 +143,31 @@ def with_pattern(
     return rebuild(project, "", **{collection: (*there, pattern)}), summary
 
 
+def _signed(reading: Reading, cuts: list[Cut], levels: str | None) -> tuple[list[Cut], str | None]:
+    """Attenuation as levels from the peak. It is 0 on the axis, and grows away from it."""
+    points = [point for cut in cuts for point in cut]
+    lowest_db = min((level for _, level in points), default=0)
+    if levels != "attenuation" and len(points) > 2 and 0 <= lowest_db <= 1:
+        nearest, *_, farthest = sorted(points, key=lambda point: abs(wrapped(point[0])))
+        if nearest[1] <= 1 and farthest[1] > nearest[1] + 10:
+            if levels in ("absolute", "density"):
+                raise InputError(
+                    "its levels rise away from the axis; if they are dB below the peak, set levels "
+                    "to attenuation"
+                )
+            levels = "attenuation"
+            reading.guesses.append("The levels rise from 0 on the axis, so they are attenuation.")
+    if levels != "attenuation":
+        return cuts, levels
+    sign = -1 if sum(level for _, level in points) > 0 else 1
+    return [[(angle, sign * level) for angle, level in cut] for cut in cuts], "uncalibrated"
+
+
 def _sides(cut: Cut) -> list[tuple[Floats, Floats]]:
     """Each side of the axis, outward. Where an angle is repeated, its step keeps its sense."""
     if len(cut) > 1 and sum(b[0] < a[0] for a, b in pairwise(cut)) > len(cut) / 2:
         cut = cut[::-1]
-    turned = [(a - 360 * (a > 180) + 360 * (a < -180), level) for a, level in cut]
+    turned = [(wrapped(angle), level) for angle, level in cut]
     ordered = sorted(turned, key=lambda point: point[0])
     right = [(angle, level) for angle, level in ordered if angle >= 0]
     left = [(-angle + 0.0, level) for angle, level in reversed(ordered) if angle <= 0]
@@ -137,15 +197,37 @@ def _highest(sides: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
     return np.repeat(grid_deg, 2)[kept.ravel()], limits_db[kept]
 
 
+def _gain_of_width_dbi(angles_deg: Floats, levels_db: Floats) -> float | None:
+    """Of an aperture with this main lobe, 44.44 − 20 log θ3; None if the lobe is not sampled."""
+    drops_db = levels_db.max() - levels_db
+    past = np.flatnonzero((drops_db >= 3) & (angles_deg > 0))
+    if angles_deg[0] > 0 or not len(past) or drops_db[past[0]] > 15:
+        return None
+    return 44.44 - 20 * float(np.log10(2 * angles_deg[past[0]] * np.sqrt(3 / drops_db[past[0]])))
+
+
+def _likely_levels(reading: Reading, angles_deg: Floats, levels_db: Floats) -> str:
+    top_db, usual_dbi = levels_db.max(), _gain_of_width_dbi(angles_deg, levels_db)
+    if top_db > 1 and usual_dbi is not None and abs(top_db - usual_dbi) > _UNLIKE_ITS_WIDTH_DB:
+        reading.guesses.append(
+            f"A beam of this width has about {usual_dbi:.0f} dBi, not {top_db:g}, so the levels "
+            "are taken from the peak (option levels)."
+        )
+        return "uncalibrated"
+    meaning = "dBi" if top_db > 1 else "dB from the peak"
+    reading.guesses.append(f"The highest level is {top_db:g}, so the levels are {meaning}.")
+    return "absolute" if top_db > 1 else "relative"
+
+
 def _as_gains(
-    reading: Reading, levels_db: Floats, options: PatternOptions, stated: str | None
+    reading: Reading,
+    angles_deg: Floats,
+    levels_db: Floats,
+    options: PatternOptions,
+    levels: str | None,
 ) -> tuple[Floats, bool]:
-    """The gains, and whether they are from the peak."""
-    levels, top_db = stated if options.levels == "auto" else options.levels, levels_db.max()
-    if levels is None:
-        levels = "absolute" if top_db > 1 else "relative"
-        meaning = "dBi" if levels == "absolute" else "dB from the peak"
-        reading.guesses.append(f"The highest level is {top_db:g}, so the levels are {meaning}.")
+    """The gains, and whether they are from the peak. "uncalibrated" levels have any zero."""
+    levels, top_db = levels or _likely_levels(reading, angles_deg, levels_db), levels_db.max()
     if levels == "density":
         if options.input_density_db is None:
             raise InputError(
@@ -157,11 +239,15 @@ def _as_gains(
         if top_db <= 0:
             raise InputError("no gain is above 0 dBi; if they are from the peak, set levels so")
         return levels_db, False
-    if top_db > 1:
+    has_axis = angles_deg[0] == 0
+    if top_db > 1 and not (has_axis and (levels == "uncalibrated" or options.levels == "relative")):
         raise InputError(f"a level from the peak cannot be {top_db:g} dB; are they in dBi?")
-    if top_db > 0:
-        reading.guesses.append(f"All levels are lowered by {top_db:g} dB, to put the peak at 0.")
-    levels_db = levels_db - max(top_db, 0)
+    if top_db > 0 or (top_db < 0 and has_axis):
+        moved = "lowered" if top_db > 0 else "raised"
+        reading.guesses.append(
+            f"All levels are {moved} by {abs(top_db):g} dB, to put the peak at 0."
+        )
+        levels_db = levels_db - top_db
     peak_dbi = options.peak_gain_dbi
     return (levels_db, True) if peak_dbi is None else (levels_db + peak_dbi, False)
 

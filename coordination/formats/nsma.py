@@ -7,13 +7,13 @@ from typing import Any
 from pydantic import create_model
 
 from coordination.errors import InputError
-from coordination.formats.measured_cuts import Cut, PatternOptions, with_pattern
+from coordination.formats.cut_axis import Cut
+from coordination.formats.measured_cuts import MAX_FILE_BYTES, PatternOptions, with_pattern
 from coordination.formats.reading import Proposal, Reading, encoding_field
-from coordination.formats.source import MEGABYTE, Source
+from coordination.formats.source import Source
 from coordination.project.fields import Spec, choice
 from coordination.project.parsing import parse_number
 
-MAX_FILE_BYTES = 8 * MEGABYTE
 MAX_CUTS = 1000
 _KEYED = re.compile(r'"?([A-Za-z]{5}[A-Za-z0-9])\s*:"?\s*[,;\t]?(.*)')
 _MARKS = re.compile(r'^\s*"?(REVNUM|ANTMAN|MODNUM|GUNITS|PATCUT|NUPOIN)\s*:', re.I | re.M)

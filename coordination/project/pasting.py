@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from coordination.errors import InputError
 from coordination.project.fields import Model, Spec, specs_of
 from coordination.project.messages import first_fault
-from coordination.project.parsing import decimal_mark_of, parse_cell
+from coordination.project.parsing import decimal_mark_of, parse_cell, unit_in_heading
 
 MAX_PASTED_CHARACTERS = 5_000_000
 
@@ -17,7 +17,6 @@ _OTHER_WORDS = {
     "longitude_deg": r"lon|lng|east|x\b",
     "off_axis_deg": "angle|theta|phi|θ|φ",
 }
-_SCALED_UNIT = re.compile(r"[(\[]\s*(m?rad(?:ians?)?|[kmg]?hz|[kcm]?m|dbm|[km]?w)\s*[)\]]", re.I)
 
 
 def pasted_cells(text: str) -> list[tuple[int, list[str]]]:
@@ -49,22 +48,19 @@ def pasted_rows(text: str, like: Model, columns: Sequence[str]) -> tuple[Model, 
     mark = decimal_mark_of([cell for _, cells in lines for cell in cells])
     rows = []
     named = [_named_by(title, specs) for title in heading]
-    units = [found[1] if (found := _SCALED_UNIT.search(title)) else "" for title in heading]
     for number, cells in lines:
         names = columns if len(cells) <= len(columns) else list(specs)
         if len(cells) <= len(heading):
             names = _in_order_of(named, names)
-            cells = [
-                f"{cell} {unit}" if unit and cell.strip()[-1:].isdigit() else cell
-                for cell, unit in zip(cells, units, strict=False)
-            ]
         if not min(2, len(names)) <= len(cells) <= len(names):
             wanted = ", ".join(specs[name].label for name in columns)
             raise InputError(f"line {number} has {len(cells)} cells; the columns are {wanted}")
         values = {}
-        for name, cell in zip(names, cells, strict=False):
+        titles = heading if len(cells) <= len(heading) else [""] * len(cells)
+        for name, cell, title in zip(names, cells, titles, strict=False):
             try:
-                values[name] = parse_cell(cell, specs[name], mark)
+                unit = unit_in_heading(title, specs[name])
+                values[name] = parse_cell(cell, specs[name], mark, unit)
             except InputError as error:
                 if cell.strip() or specs[name].when is None:
                     raise InputError(f"line {number}, {specs[name].label}: {error}") from error

@@ -17,6 +17,7 @@ COUNT, LEVELS = (
     Spec("integer", "Count", low=0, high=10**6),
     Spec("numbers", "Levels", "dB", low=-99, high=99),
 )
+NOISE, DENSITY = specs_of(Station)["noise_temperature_k"], Spec("number", "", "dBW/Hz")
 DISTANCES = Spec("numbers", "Distances", "km", low=0, high=9999)
 
 
@@ -33,7 +34,30 @@ DISTANCES = Spec("numbers", "Distances", "km", low=0, high=9999)
         (LONGITUDE, ["70W", "-70", "290E", "290", "70° w", "70,0 W", "−70°"], -70),
         (LONGITUDE, ["340.8W", "19,2E"], 19.2),
         (LATITUDE, ["15S", "-15", "15 ° s"], -15),
-        (COUNT, ["1000", "1 000", "1e3"], 1000),
+        (POWER, ["10 W", "10 watts", "0,01 kW", "10000 mW", "40 dB(mW)", "10 dB(W)"], 10),
+        (NOISE, ["100", "100 °K", "100 kelvin", "20 dBK", "20 dB(K)"], 100),
+        (DENSITY, ["-30", "0 dBm/Hz", "30 dB(W/MHz)", "10 dBW/10 kHz", "1 W/kHz"], -30),
+        (
+            LATITUDE,
+            [
+                "22 54 36 S",
+                "S22°54'36\"",
+                "22°54,6′ Sur",
+                "-22:54:36",
+                "22-54-36S",
+                "22d54m36s S",
+                "225436S",
+                "22S54'36''",
+                "22º 54’ 36” S",
+                "-22d 54m 36s",
+                "22.91 deg south",
+            ],
+            -22.91,
+        ),
+        (LONGITUDE, ["0°30'W", "-0 30", "W 0.5", "0.5 °W.L.", "0,5° O", "0.5 Ouest"], -0.5),
+        (LEVELS, ["Level (dBm)\n1\n2"], (1, 2)),
+        (DISTANCES, ["Range (m)\n500\n2 km", "range_m\n500\n2000"], (0.5, 2)),
+        (COUNT, ["1'000", "1000", "1 000", "1e3"], 1000),
         (
             LEVELS,
             ["1,5; -2", "1.5 -2", "1.5, -2", "Level\r\n1,5\r\n\r\n−2\r\n", "1,5\t-2"],
@@ -60,7 +84,12 @@ def test_spellings_that_mean_the_same(spec, texts, value):
         (POWER, "nan", "not a number"),
         (POWER, "1_0", "not understood"),
         (POWER, "1-2", "not a number"),
-        (POWER, "10 W", "in dBW"),
+        (POWER, "10 hp", "in dBW; “hp” was not understood"),
+        (POWER, "10 MW", "not understood"),
+        (POWER, "10 dBW/Hz", "not understood"),
+        (POWER, "0 W", "above 0 W"),
+        (LATITUDE, "22 61 S", "not a number"),
+        (LATITUDE, "22 30.5 10 S", "not a number"),
         (POWER, "1e999", "from -100 to 60 dBW"),
         (LONGITUDE, "-70W", "both a minus sign and W"),
         (LONGITUDE, "70N", "neither E nor W"),
@@ -127,7 +156,7 @@ def test_pasted_cells_in_any_usual_form(text):
         ("0\t0\t0", "line 1 has 3 cells"),
         (" ", "no cells"),
         ("1,5\n2,5", "one number or two"),
-        ("Angle (rad)\tGain\n0.1\t-3", "“rad” was not understood"),
+        ("Angle (km)\tGain\n0.1\t-3", "“km” was not understood"),
         ("1" * 5_000_001, "at most"),
     ],
     ids=range(6),

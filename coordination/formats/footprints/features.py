@@ -47,6 +47,11 @@ class Features(NamedTuple):
     skipped: list[str]
 
 
+def empty_shape(place: str, notices: int) -> list[str]:
+    """The notice of a shape with too few different points, unless there are many already."""
+    return [f"{place.capitalize()}: the shape is empty; it has too few points."] * (notices < 50)
+
+
 def property_key(name: str) -> str:
     return re.sub(r"[\W_]", "", name[:100].lower())
 

@@ -16,7 +16,7 @@ from coordination.formats.footprints.drawing import (
     number_in,
     quoted,
 )
-from coordination.formats.footprints.features import Feature, Features, property_key
+from coordination.formats.footprints.features import Feature, Features, empty_shape, property_key
 from coordination.progress import Progress
 
 _SIGNATURE = re.compile(r'"(coordinates|features|geometry)"\s*:|"FeatureCollection"', re.I)
@@ -54,7 +54,7 @@ def parse_geojson(text: str, progress: Progress) -> Features:
         }
         feature = Feature(place, properties)
         if (geometry := entry.get("geometry", entry)) is not None:
-            _add_geometry(geometry, feature, tally)
+            _add_geometry(geometry, feature, tally, found.skipped)
         if feature.lines or feature.points:
             found.features.append(feature)
         elif len(found.skipped) < 20:
@@ -94,14 +94,16 @@ def _places(text: str, count: int) -> list[str]:
     return [f"line {1 + line}, feature {n + 1}" for n, line in enumerate(np.cumsum(breaks))]
 
 
-def _add_geometry(geometry: Any, feature: Feature, tally: Tally, depth: int = 0) -> None:
+def _add_geometry(
+    geometry: Any, feature: Feature, tally: Tally, skipped: list[str], depth: int = 0
+) -> None:
     place = feature.place
     if not isinstance(geometry, dict) or depth > _MAX_NESTING:
         raise InputError(f"{place}: its geometry is not one of GeoJSON")
     kind, coordinates = str(geometry.get("type")).strip().lower(), geometry.get("coordinates")
     if kind == "geometrycollection":
         for part in _listed(geometry.get("geometries"), place):
-            _add_geometry(part, feature, tally, depth + 1)
+            _add_geometry(part, feature, tally, skipped, depth + 1)
     elif kind in ("point", "multipoint"):
         for position in [coordinates] if kind == "point" else _listed(coordinates, place):
             tally.add(place, traces=1)
@@ -111,15 +113,18 @@ def _add_geometry(geometry: Any, feature: Feature, tally: Tally, depth: int = 0)
         for group in _listed(groups, place):
             for number, line in enumerate(_listed(group, place)):
                 tally.add(place, points=len(_listed(line, place)), traces=1)
-                feature.lines.append(_trace(line, kind.endswith("polygon"), number > 0, place))
+                if trace := _trace(line, kind.endswith("polygon"), number > 0, place):
+                    feature.lines.append(trace)
+                else:
+                    skipped += empty_shape(place, len(skipped))
     else:
         raise InputError(f"{place}: {quoted(geometry.get('type'))} is not a type of geometry")
 
 
-def _trace(line: list[Any], is_ring: bool, is_inner: bool, place: str) -> Trace:
+def _trace(line: list[Any], is_ring: bool, is_inner: bool, place: str) -> Trace | None:
     points, fewest = [_point(position, place) for position in line], 3 if is_ring else 2
-    if len(points) < fewest:
-        raise InputError(f"{place}: a shape has {len(points)} points, but it needs {fewest}")
+    if len(set(points)) < fewest:
+        return None
     if is_ring and points[0] != points[-1]:
         points.append(points[0])
     return Trace(place, None, np.array(points), is_ring and is_inner)

@@ -197,6 +197,14 @@ def _compare_count(section: _Section, key: str, found: int, drawing: Drawing) ->
         )
 
 
+def _is_empty(section: _Section, fewest: int, drawing: Drawing) -> bool:
+    """Whether it has too few points, and says so itself. It is then listed as skipped."""
+    is_empty = section.number("n_point") == len(section.points) < fewest
+    if is_empty:
+        drawing.skip(f"Line {section.line}: [{section.title}] is empty; it has too few points.")
+    return is_empty
+
+
 def _trace(section: _Section, fewest: int, drawing: Drawing) -> Trace:
     count, declared = len(section.points), section.number("n_point")
     # A line that has lost points would still look like a contour, in the wrong place.
@@ -219,6 +227,8 @@ def _add_diagram(head: _Section, parts: list[_Section], drawing: Drawing) -> Non
         head.letter("polar_disc", "CX") == "X",
     )
     for part in parts:
+        if _is_empty(part, 1, drawing):
+            continue
         trace = _trace(part, 1, drawing)
         if part.kind == "c":
             diagram.contours.append(trace)
@@ -245,9 +255,9 @@ def _add_territory(head: _Section, parts: list[_Section], drawing: Drawing) -> N
     for part in parts:
         if part.letter("discrete", "YN") == "Y":
             territory.test_points.append(_trace(part, 1, drawing))
-        else:
+        elif not _is_empty(part, 3, drawing):
             territory.rings.append(_trace(part, 3, drawing))
-    if parts:
+    if territory.rings or territory.test_points:
         drawing.territories.append(territory)
     else:
         drawing.skip(f"Line {head.line}: the service area has no region.")

@@ -18,7 +18,13 @@ from coordination.formats.footprints.drawing import (
     plain,
     quoted,
 )
-from coordination.formats.footprints.features import Feature, Features, level_in, property_key
+from coordination.formats.footprints.features import (
+    Feature,
+    Features,
+    empty_shape,
+    level_in,
+    property_key,
+)
 from coordination.progress import Progress
 
 _SIGNATURE = re.compile(r"<(\w{1,20}:)?(kml|Placemark)[\s>]|<!DOCTYPE\s{1,9}kml", re.I)
@@ -136,8 +142,9 @@ class _Placemarks(ContentHandler):
             feature.points += [Trace(place, None, np.array([point])) for point in points[:1]]
             return
         fewest = 3 if kind == "linearring" else 2
-        if len(points) < fewest:
-            raise InputError(f"{place}: the shape has {len(points)} points, but it needs {fewest}")
+        if len(set(points)) < fewest:
+            self.skipped += empty_shape(place, len(self.skipped))
+            return
         if kind == "linearring" and points[0] != points[-1]:
             points.append(points[0])
         feature.lines.append(Trace(place, None, np.array(points), "innerboundaryis" in self._open))

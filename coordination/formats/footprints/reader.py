@@ -38,7 +38,8 @@ def read(reading: Reading) -> Proposal:
     reading.skipped += drawing.skipped
     named = _named_diagrams(drawing.diagrams)
     if not named and not drawing.territories:
-        raise InputError("it holds no contour and no service area")
+        cause = "".join(f". {notice}" for notice in drawing.skipped[:1])
+        raise InputError(f"it holds no contour and no service area{cause}")
     network_name, known = _network(reading, drawing)
     longitude_deg = _longitude_deg(reading, drawing, known)
     has_choice = len(named) > 1 or any(diagram.is_cross_polar for diagram in named.values())
@@ -53,6 +54,11 @@ def read(reading: Reading) -> Proposal:
     if options.levels == "area":
         territories += [_as_territory(name, diagram) for name, diagram in chosen.items()]
         chosen = {}
+    if not chosen and not territories and all(each.is_cross_polar for each in named.values()):
+        raise InputError(
+            "it holds only cross-polar diagrams, and cross-polar gain is not modelled; "
+            "import the co-polar file, or name one in the option diagrams"
+        )
     if not chosen and not territories:
         raise InputError("choose at least one diagram (option diagrams)")
     reading.views.append(preview.footprint_map(list(chosen.values()), territories))

@@ -4,9 +4,10 @@ import re
 from itertools import pairwise
 
 from coordination.errors import InputError
+from coordination.formats.cut_axis import Cut
 from coordination.formats.lists.quantities import parse_heading
 from coordination.formats.lists.records import Record, Records
-from coordination.formats.measured_cuts import Cut, PatternOptions, with_pattern
+from coordination.formats.measured_cuts import PatternOptions, with_pattern
 from coordination.formats.reading import Reading
 from coordination.project import Project
 
