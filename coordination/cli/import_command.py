@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from coordination.formats.reading import Proposal
     from coordination.formats.source import Source
 
-_TEMPLATES = ("carriers", "stations", "satellites", "pattern", "all")
+_TEMPLATES = ("carriers", "stations", "satellites", "beams", "areas", "pattern", "all")
 _OPTIONS_NAMED = 12
 
 

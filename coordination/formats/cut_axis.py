@@ -37,7 +37,8 @@ def separated(points: Cut) -> list[Cut]:
         if run and (point[0] - run[-1][0]) * (run[-1][0] - run[0][0]) < 0:
             runs.append(run := [])
         run.append(point)
-    return runs if min(map(len, runs)) > 1 and overlap(runs) else [points]
+    are_cuts = min(map(len, runs)) >= 5 or len({(min(run)[0], max(run)[0]) for run in runs}) == 1
+    return runs if are_cuts and overlap(runs) else [points]
 
 
 def overlap(cuts: Sequence[Cut]) -> bool:

@@ -98,7 +98,7 @@ def with_pattern(
     is_radial = options.antenna == "beam" and all(min(cut)[0] == 0 for cut in cuts)
     axis_deg = 0.0 if is_radial and options.axis_deg is None else options.axis_deg
     sides = [side for cut in centred(cuts, axis_deg, reading.guesses) for side in _sides(cut)]
-    if not sides:
+    if len({angle for angles_deg, _ in sides for angle in angles_deg[[0, -1]]}) < 2:
         raise InputError("a pattern needs at least two different angles")
     angles_deg, levels_db = _highest(sides)
     if len(sides) > 1:
@@ -176,7 +176,7 @@ def _sides(cut: Cut) -> list[tuple[Floats, Floats]]:
         on_axis = 0.0, max(right[0][1], left[0][1])
         if right[0][0] + left[0][0] <= 1.01 * min(np.diff([a for a, _ in right]), default=0):
             right, left = [on_axis, *right], [on_axis, *left]
-    columns = [np.array(side).T for side in (right, left) if side and side[0][0] < side[-1][0]]
+    columns = [np.array(side).T for side in (right, left) if side and side[-1][0] > 0]
     return [(angles_deg, levels_db) for angles_deg, levels_db in columns]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from coordination.interference.emission import parse_emission
 from coordination.progress import Progress, no_progress
 from coordination.project import Link, Network, Station
+from coordination.project.fields import Item, specs_of
 from coordination.results.result import Cell, Table, table_of_rows
 
 _HOP_COLUMNS = [
@@ -90,3 +91,21 @@ def satellites_table(networks: Iterable[Network]) -> Table:
         for each in networks
     ]
     return table_of_rows("Satellites", headings, rows)
+
+
+def items_table(title: str, items: Sequence[tuple[str, Item]], names: Sequence[str]) -> Table:
+    """These fields of items of one kind, each with its network's name."""
+    specs = specs_of(type(items[0][1])) if items else {}
+    shown = {name: specs[name] for name in names if name in specs}
+    headings = [
+        (each.label, each.unit, "" if each.editor == "choice" else "g") for each in shown.values()
+    ]
+    rows: list[list[Cell]] = [
+        [
+            owner,
+            item.name,
+            *(getattr(item, n) if s.in_use(item) else None for n, s in shown.items()),
+        ]
+        for owner, item in items
+    ]
+    return table_of_rows(title, [("Network", "", ""), ("Name", "", ""), *headings], rows)

@@ -13,8 +13,8 @@ from openpyxl import Workbook
 from coordination.errors import InputError
 from coordination.formats import import_file, import_text
 from coordination.formats.importing import propose
+from coordination.formats.lists.dates import parse_date
 from coordination.formats.lists.quantities import QUANTITIES, quantity_of
-from coordination.formats.lists.records import parse_date
 from coordination.formats.lists.templates import TEMPLATES, template
 from coordination.formats.source import Source
 from coordination.interference.pairs import assess

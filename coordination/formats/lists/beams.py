@@ -1,149 +1,92 @@
-"""The beam of a listed carrier: one of the project's, or a stand-in for it."""
+"""A list of beams, each with its aim point and its beamwidths."""
 
-from math import log10
 from typing import Any
 
+from coordination.antennas.names import BEAM_PATTERNS, usual_name
 from coordination.errors import InputError
-from coordination.formats.lists.draft import Draft, NetworkDraft
-from coordination.formats.lists.hop_cells import HopCells
-from coordination.formats.reading import build, clean_name, rebuild
-from coordination.formats.stock import SAME_EVERYWHERE, same_everywhere
+from coordination.formats import supplied
+from coordination.formats.lists.draft import Draft, NetworkDraft, updated
+from coordination.formats.lists.hop_beams import has_shape, noise_for_k, peak_dbi
+from coordination.formats.lists.options import PartOptions
+from coordination.formats.lists.quantities import QUANTITIES
+from coordination.formats.lists.records import Record, Records
+from coordination.formats.previews import items_table
+from coordination.formats.reading import Reading, build
 from coordination.project import Beam, BeamPattern, Project
-from coordination.scene.resolving import Scene
+from coordination.project.assumed import marked
+from coordination.project.fields import specs_of
+from coordination.results.wording import counted
 
-_USUAL_GAIN_DBI = 30.0
-_USUAL_NOISE_K = 500.0
+_NUMBERS = [
+    key for key in QUANTITIES["beams"] if key in specs_of(Beam) and key not in ("name", "pattern")
+]
+_SHAPE = ("aim_latitude_deg", "aim_longitude_deg", "beamwidth_deg")
+_USUAL_PATTERN = "S.672"
+# G = 44.44 − 20 log θ3, as for a beam with no peak gain of its own.
+_GAIN_OF_ONE_DEGREE_DBI = 44.44
 
 
-def has_shape(beam: Beam) -> bool:
-    return beam.contours is not None or beam.pattern != SAME_EVERYWHERE
+def import_beams(
+    reading: Reading, project: Project, records: Records, options: PartOptions
+) -> tuple[Project, str]:
+    if "name" not in records:
+        raise InputError("no column is known to hold the beams' names")
+    draft = Draft(project, options, reading.source.stem, records)
+
+    def read(record: Record) -> None:
+        if not (typed := record.text("name")):
+            raise InputError("the beam has no name")
+        home = draft.network_of(record, None if _SHAPE[0] in records else ("beams", typed))
+        name = home.beams.name_for_row(typed)
+        old = home.beams.find(name) if options.existing == "update" else None
+        beam = _beam(record, old, home, draft)
+        beam = home.beams.put(beam) if old else home.beams.add(beam, name)
+        for mark in beam.assumed if not old else ():
+            label = f"{home.network.name} ▸ {beam.name}"
+            draft.remarks.guess(f"The list does not say, so {mark.note} is taken", label)
+
+    records.read_each(read)
+    beams = [(name, beam) for name, home in draft.drafts.items() for beam in home.listed("beams")]
+    reading.tables.append(items_table("Beams", beams, _NUMBERS))
+    return draft.finished(), f"Imports {counted(len(beams), 'beam')}."
 
 
-class BeamReader:
-    def __init__(self, draft: Draft) -> None:
-        self._draft, self._remarks = draft, draft.remarks
-        self._made: dict[tuple[Any, ...], Beam] = {}
-        self._described: dict[tuple[str, str, str], Beam] = {}
-        self._peaks_dbi: dict[tuple[str, str], float] = {}
-        self._shaped: dict[str, dict[str, Beam]] = {}
+def _beam(record: Record, old: Beam | None, home: NetworkDraft, draft: Draft) -> Beam:
+    fields: dict[str, Any] = {key: record.number(key) for key in _NUMBERS if record.has(key)}
+    notes = {} if old else {"noise_temperature_k": supplied.BEAM_NOISE}
+    if record.has("pattern"):
+        fields["pattern"] = record.parsed(lambda cell: _pattern(cell, draft), "pattern")
+    if old is None or (not has_shape(old) and fields.keys() & {*_SHAPE, "pattern"}):
+        if not fields.keys() >= set(_SHAPE[:2]):
+            raise InputError("a beam needs the latitude and the longitude of its aim point")
+        if "beamwidth_deg" not in fields:
+            if "peak_gain_dbi" not in fields:
+                raise InputError("a beam needs a beamwidth or a peak gain")
+            below_db = _GAIN_OF_ONE_DEGREE_DBI - fields["peak_gain_dbi"]
+            fields["beamwidth_deg"] = round(10 ** (below_db / 20), 4)
+            notes["beamwidth_deg"] = "a circular beam of the width that fits its gain"
+        if "pattern" not in fields:
+            fields["pattern"] = _pattern(_USUAL_PATTERN, draft)
+            notes["pattern"] = f"the beam pattern {_USUAL_PATTERN} with −20 dB side lobes"
+    elif old.contours and fields.keys() & {"beamwidth_deg", "pattern"}:
+        draft.remarks.skip("Beamwidth and pattern, as the beam keeps its contours", old.name)
+    beam = updated(old, fields) if old else build(Beam, "", **fields)
+    if "noise_temperature_k" not in fields and (merit_db := record.number("g_over_t")) is not None:
+        gain_dbi = peak_dbi(beam, home.network, draft.beam_patterns.patterns)
+        fields["noise_temperature_k"] = noise_for_k(gain_dbi, merit_db, beam.noise_temperature_k)
+        beam = updated(beam, fields)
+    if "noise_temperature_k" in fields:
+        notes.pop("noise_temperature_k", None)
+    peak_dbi(beam, home.network, draft.beam_patterns.patterns)  # Refuses an aim point out of view.
+    return marked(beam, notes)
 
-    def peak_dbi(self, home: NetworkDraft, beam: Beam) -> float:
-        key = home.network.name, beam.name
-        if key not in self._peaks_dbi:
-            network = home.network.model_copy(update={"beams": (beam,)})
-            scene = Scene(Project(beam_patterns=self._draft.beam_patterns.patterns))
-            self._peaks_dbi[key] = scene.beam(network, beam.name, steered=False).peak_dbi
-        return self._peaks_dbi[key]
 
-    def beam(self, cells: HopCells, home: NetworkDraft) -> Beam:
-        name, network = cells.text("beam"), home.network
-        gain_dbi, noise_k, merit_db = cells.number("beam_gain"), None, None
-        if cells.way == "uplink":
-            noise_k = cells.record.number("satellite_noise")
-            merit_db = cells.record.number("satellite_g_over_t")
-        if network.name not in self._shaped:
-            self._shaped[network.name] = {b.name: b for b in network.beams if has_shape(b)}
-        shaped = self._shaped[network.name]
-        is_described = gain_dbi is not None or merit_db is not None
-        known = self._named(name, cells.way, home) if name else None
-        if not name and shaped:
-            known = cells.only(shaped, "beam", "a name")
-        if known and has_shape(known):
-            if gain_dbi is not None and abs(gain_dbi - self.peak_dbi(home, known)) > 0.05:
-                cause = "The listed beam gain, as the project's beam keeps its own"
-                self._remarks.skip(cause, f"{network.name} ▸ {known.name}")
-            return self._with_noise(cells, home, known, noise_k, merit_db)
-        if known and not is_described and known.name not in home.beams.touched:
-            return self._with_noise(cells, home, known, noise_k, None)
-        key = network.name, name.casefold(), cells.way
-        if is_described:
-            self._described[key] = self._stand_in(cells, home, gain_dbi, noise_k, merit_db)
-            return self._described[key]
-        if key in self._described and noise_k is None:
-            cells.guess("No beam gain or G/T is given, so that of an earlier row is taken")
-            return self._described[key]
-        if name and shaped:
-            others = ", ".join(list(shaped)[:8])
-            raise InputError(f"“{network.name}” has no beam “{clean_name(name)}”; it has {others}")
-        return self._stand_in(cells, home, gain_dbi, noise_k, merit_db)
-
-    @staticmethod
-    def _named(name: str, way: str, home: NetworkDraft) -> Beam | None:
-        """A filing's beams carry their direction in their name."""
-        marked = f"{name} ({'R' if way == 'uplink' else 'E'})"
-        found: Beam | None = home.beams.find(name) or home.beams.find(marked)
-        return found
-
-    def _with_noise(
-        self,
-        cells: HopCells,
-        home: NetworkDraft,
-        beam: Beam,
-        noise_k: float | None,
-        merit_db: float | None,
-    ) -> Beam:
-        """The beam takes the listed noise temperature; if others rely on its own, a copy does."""
-        if noise_k is None and merit_db is not None:
-            gain_dbi = self.peak_dbi(home, beam) - cells.contour_db
-            noise_k = round(10 ** ((gain_dbi - merit_db) / 10), 2)
-            if not cells.contour_db:
-                self._remarks.guess("A satellite's G/T is taken to be at the beam's peak")
-        label = f"{home.network.name} ▸ {beam.name}"
-        if noise_k is None:
-            if cells.way == "uplink":
-                kept = f"No G/T is given, so the beam keeps its {beam.noise_temperature_k:g} K"
-                self._remarks.guess(kept, label)
-            return beam
-        key = home.network.name, beam.name, noise_k
-        if key not in self._made:
-            changed = rebuild(beam, "Beam", noise_temperature_k=noise_k)
-            links = (link for link in home.links.values() if link.path != "downlink")
-            if changed == beam:
-                self._made[key] = beam
-            elif any(link.uplink.beam == beam.name for link in links):
-                self._made[key] = home.beams.add(changed, beam.name)
-                self._remarks.guess("Carriers differ in its G/T, so the beam is copied", label)
-            else:
-                self._made[key] = home.beams.put(changed)
-                self._remarks.guess(f"The beam's noise temperature becomes {noise_k:g} K", label)
-        return self._made[key]
-
-    def _stand_in(
-        self,
-        cells: HopCells,
-        home: NetworkDraft,
-        gain_dbi: float | None,
-        noise_k: float | None,
-        merit_db: float | None,
-    ) -> Beam:
-        guesses = ["A list gives no beam shape, so the beam has the same gain everywhere"]
-        if cells.way == "uplink" and noise_k is None:
-            if gain_dbi is not None and merit_db is not None:
-                noise_k = round(10 ** ((gain_dbi - merit_db) / 10), 2)
-            else:
-                guesses.append("No satellite noise temperature is given, so 500 K is taken")
-        noise_k = _USUAL_NOISE_K if noise_k is None else noise_k
-        eirp_dbw = cells.number("eirp") if cells.way == "downlink" else None
-        if gain_dbi is None and merit_db is not None:
-            gain_dbi = round(merit_db + 10 * log10(noise_k), 4)
-        if gain_dbi is None and eirp_dbw is not None and cells.number("power") is not None:
-            gain_dbi = round(eirp_dbw - (cells.number("power") or 0), 4)
-        if gain_dbi is None:
-            gain_dbi = _USUAL_GAIN_DBI
-            effect = "C/N rests on it" if eirp_dbw is None else "the EIRP is as given"
-            guesses.append(f"No beam gain or G/T is given, so 30 dBi is taken; {effect}")
-        wanted = cells.text("beam") or cells.way.capitalize()
-        key = home.network.name, wanted.casefold(), gain_dbi, noise_k
-        if key not in self._made:
-            beam = build(
-                Beam,
-                "Beam",
-                pattern=self._draft.beam_patterns.name_of(same_everywhere(BeamPattern)),
-                aim_longitude_deg=home.network.longitude_deg,
-                peak_gain_dbi=gain_dbi,
-                noise_temperature_k=noise_k,
-            )
-            self._made[key] = home.beams.alike(beam, wanted) or home.beams.add(beam, wanted)
-        for guess in guesses:
-            self._remarks.guess(guess, f"{home.network.name} ▸ {self._made[key].name}")
-        return self._made[key]
+def _pattern(typed: str, draft: Draft) -> str:
+    for name in draft.beam_patterns.by_name:
+        if name.casefold() == typed.casefold():
+            return name
+    shape = _USUAL_PATTERN if "672" in typed and "ell" not in typed.lower() else usual_name(typed)
+    if shape not in BEAM_PATTERNS or shape == "table":
+        known = ", ".join(each for each in BEAM_PATTERNS if each != "table")
+        raise InputError(f"“{typed[:40]}” is neither a pattern of the project nor one of {known}")
+    return draft.beam_patterns.name_of(BeamPattern(name=shape, shape=shape))

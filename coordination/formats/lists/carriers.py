@@ -1,87 +1,260 @@
 """A list of carriers, or a link budget with a carrier in each column."""
 
 import re
-from typing import Any
+from functools import partial
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from coordination.errors import InputError
-from coordination.formats.lists.draft import Draft, NetworkDraft
-from coordination.formats.lists.hops import HopReader
+from coordination.formats.lists.bands import DIRECTIONS, usual_way
+from coordination.formats.lists.draft import Draft, NetworkDraft, UnplacedError
+from coordination.formats.lists.emissions import emission_of
+from coordination.formats.lists.headings import WAYS
+from coordination.formats.lists.hop_cells import HopCells
+from coordination.formats.lists.hops import FREQUENCY_KEYS, POWER_KEYS, HopReader, band_of
+from coordination.formats.lists.mapping import name_of
 from coordination.formats.lists.options import CarrierOptions
-from coordination.formats.lists.quantities import QUANTITIES, WAYS
+from coordination.formats.lists.quantities import QUANTITIES, TAG
 from coordination.formats.lists.records import Record, Records
 from coordination.formats.previews import carriers_table, stations_table
-from coordination.formats.reading import Reading, build, clean_name
+from coordination.formats.reading import Reading, build, clean_name, rebuild
 from coordination.formats.stock import UNUSED_HOPS
-from coordination.interference.emission import bandwidth_code, parse_emission
-from coordination.project import Link, Project
+from coordination.project import Link, Network, Project
+from coordination.project.assumed import marks
+from coordination.project.fields import specs_of
+from coordination.project.network import MAX_TAGS
+from coordination.project.parsing import parse_field
+from coordination.project.typed_units import unaccented
 from coordination.results.wording import counted
 
-# Bands of the fixed-satellite service that are mostly used in one direction, in MHz.
-_USUAL_BANDS = {
-    "uplink": [(5725, 6700), (7900, 8400), (12_750, 13_250), (13_750, 14_800), (27_000, 31_000)],
-    "downlink": [(3400, 4200), (4500, 4800), (7250, 7750), (10_700, 12_700), (18_400, 21_200)],
-}
-_DIRECTIONS = {
-    **dict.fromkeys(["up", "uplink", "uplinkonly", "ul", "earthtospace", "es", "r"], "uplink"),
-    **dict.fromkeys(
-        ["down", "downlink", "downlinkonly", "dl", "spacetoearth", "se", "e"], "downlink"
-    ),
-    **dict.fromkeys(["both", "bentpipe"], ""),
-}
 # These differ between the directions, so a row with both must say which is meant.
-_OF_ONE_DIRECTION = ("power", "eirp", "density", "gain", "loss", "contour")
-_DESIGNATOR = re.compile(r"(?<![0-9A-Z])[0-9HKMG]{4}[A-Z][0-9X][A-Z]{1,3}(?![0-9A-Z])")
+_OF_ONE_DIRECTION = (*POWER_KEYS, "gain", "loss", "contour", "g_over_t", "back_off", "feed_loss")
+
+
+class _Row(NamedTuple):
+    record: Record
+    home: NetworkDraft
+    name: str
+    ways: list[str]
+    """Those that the row itself speaks of."""
+    joins: bool
+    """Whether it is the other half of the link in an earlier row."""
 
 
 def import_carriers(
     reading: Reading, project: Project, records: Records, options: CarrierOptions
 ) -> tuple[Project, str]:
-    if not any(key.endswith("frequency") for key in records.column_of):
+    has_frequency = any(key.endswith("frequency") for key in records.columns_of)
+    if not has_frequency and not ("name" in records and any(n.links for n in project.networks)):
         raise InputError("no column is known to hold a frequency")
-    draft = Draft(project, options, reading.source.stem, records.remarks)
-    reader = _CarrierReader(draft, options)
-    records.read_each(reader.read)
+    draft = Draft(project, options, reading.source.stem, records)
+    reader = _CarrierReader(draft, records, options, only_updates=not has_frequency)
+    # Whether a row may change a station depends on whether the list holds all who use it.
+    records.read_each(reader.find)
+    for done, row in enumerate(reader.rows):
+        if done % 200 == 0:
+            records.progress(0.3 + 0.7 * done / len(reader.rows))
+        records.attempt(row.record, partial(reader.read, row))
     homes = draft.drafts
-    links = [(name, home.new_links()) for name, home in homes.items()]
+    links = [(name, home.listed("links")) for name, home in homes.items()]
     reading.tables.append(carriers_table(links))
     if any(home.stations.touched for home in homes.values()):
-        reading.tables.append(stations_table((n, h.new_stations()) for n, h in homes.items()))
+        reading.tables.append(stations_table((n, h.listed("stations")) for n, h in homes.items()))
     count = sum(len(each) for _, each in links)
     summary = f"Imports {counted(count, 'carrier')} into {counted(len(links), 'network')}."
     return draft.finished(), summary
 
 
-class _CarrierReader:
-    def __init__(self, draft: Draft, options: CarrierOptions) -> None:
-        self._draft, self._options, self._hops = (
-            draft,
-            options,
-            HopReader(draft, options.diameter_m),
-        )
-        self._guess = draft.remarks.guess
-        self._channels: dict[tuple[Any, ...], Link] = {}
+def _ways_of(link: Link | None) -> list[str]:
+    return [] if link is None else list(WAYS) if link.path == "bent_pipe" else [link.path]
 
-    def read(self, record: Record) -> None:
-        ways = self._ways(record)
-        emission, stated_mhz = self._emission(record)
-        bandwidth_mhz = stated_mhz or parse_emission(emission).bandwidth_mhz
-        own_db, total_db = record.number("objective"), record.number("total_objective")
-        fields: dict[str, Any] = {
+
+class _CarrierReader:
+    def __init__(
+        self, draft: Draft, records: Records, options: CarrierOptions, *, only_updates: bool
+    ) -> None:
+        self._draft, self._options, self._only_updates = draft, options, only_updates
+        self._hops = HopReader(draft, options.diameter_m, self._cells_of)
+        self._guess = draft.remarks.guess
+        self.rows: list[_Row] = []
+        self._by_hop: dict[tuple[str, str, str], _Row] = {}
+        self._halves: dict[tuple[str, str], _Row] = {}
+        self._channels: dict[tuple[Any, ...], Link] = {}
+        self._added: dict[tuple[str, str], str] = {}
+        self._tags: dict[str, int] = {}
+        for column, key in enumerate(records.keys):
+            if key == TAG and any(records.cells_in(column)):
+                field = records.fields[column]
+                name = clean_name(field.heading, field.place)
+                is_kept = (
+                    len(self._tags) < MAX_TAGS and self._tags.setdefault(name, column) == column
+                )
+                remark = draft.remarks.guess if is_kept else draft.remarks.skip
+                remark(
+                    "Kept as a tag, with no part in any figure" if is_kept else "Not used",
+                    name_of(field),
+                )
+
+    def _cells_of(self, network: str, link: str, way: str) -> HopCells | None:
+        row = self._by_hop.get((network, link.casefold(), way))
+        return row and HopCells(row.record, way, self._draft.remarks, row.home)
+
+    def find(self, record: Record) -> None:
+        """The first pass: the network, the name and the directions of each row."""
+        typed = clean_name(record.name(), "")
+        try:
+            home = self._draft.network_of(record, ("links", typed) if self._only_updates else None)
+        except UnplacedError:
+            # The row's own faults come first, as no option mends them.
+            home = NetworkDraft(Network())
+            self._require_clear(
+                row := _Row(record, home, typed, self._ways(record, home), False), None
+            )
+            if not self._only_updates:
+                self._described(record, home, row.ways)
+            raise
+        ways = self._ways(record, home)
+        half = self._halves.pop((home.network.name, typed), None)
+        joins = half is not None and len(ways) == 1 and ways != half.ways
+        if not typed and not ways:
+            raise InputError("it has no frequency")
+        name = (
+            half.name
+            if half and joins
+            else home.links.name_for_row(typed or self._described(record, home, ways))
+        )
+        old = home.links.find(name) if self._options.existing == "update" else None
+        if old is None and not any(self._has_frequency(record, way) for way in ways):
+            known = f", and “{home.network.name}” has no carrier “{name}” to update"
+            raise InputError("it has no frequency" + known * bool(home.network.links))
+        row = _Row(record, home, name, ways or _ways_of(old), joins)
+        self._require_clear(row, old)
+        if typed and len(ways) == 1 and not joins:
+            self._halves[home.network.name, typed] = row
+        self.rows.append(row)
+        if old:
+            self._by_hop |= {(home.network.name, name.casefold(), way): row for way in row.ways}
+
+    def _described(self, record: Record, home: NetworkDraft, ways: list[str]) -> str:
+        bands = [band_of(HopCells(record, way, self._draft.remarks, home)) for way in ways]
+        emission = emission_of(record, [width for _, width in bands], None, self._guess)
+        return f"{emission.designator} {'/'.join(f'{centre or 0:.10g}' for centre, _ in bands)}"
+
+    @staticmethod
+    def _has_frequency(record: Record, way: str) -> bool:
+        return record.has(*FREQUENCY_KEYS, *(f"{way}_{key}" for key in FREQUENCY_KEYS))
+
+    def _ways(self, record: Record, home: NetworkDraft) -> list[str]:
+        """Empty if the row has no frequency and names no direction."""
+        ways = [way for way in WAYS if record.has(*(f"{way}_{key}" for key in FREQUENCY_KEYS))]
+        stated = record.parsed(_direction, "direction") or ""
+        has_plain = record.has(*FREQUENCY_KEYS)
+        if ways and has_plain:
+            raise InputError("it has a frequency with no direction beside one that has")
+        if stated in WAYS and ways and ways != [stated]:
+            raise InputError(f"its direction is {stated}, but it has another frequency")
+        if ways or stated in WAYS:
+            return ways or [stated]
+        if stated == "both" and has_plain:
+            raise InputError("its direction is both, but it has only one frequency")
+        if not has_plain:
+            return list(filter(None, [self._draft.placer.way]))
+        return [self._way_of_band(HopCells(record, "carrier", self._draft.remarks, home), stated)]
+
+    def _way_of_band(self, cells: HopCells, end: str) -> str:
+        """`end` is "tx" or "rx" if the row says so, of the station or of the satellite."""
+        if not end and (given := self._draft.placer.way or self._options.direction) != "auto":
+            return given
+        frequency_mhz = band_of(cells)[0] or 0
+        if way := usual_way(frequency_mhz):
+            self._guess(f"No direction is given; the band is that of {way}s", cells.record.place)
+            return way
+        if end:
+            self._guess("Tx and Rx are taken to be the earth station's", cells.record.place)
+            return WAYS[end == "rx"]
+        raise InputError(
+            f"{frequency_mhz:g} MHz may be an uplink or a downlink; add a column “Direction” "
+            "or set the option direction"
+        )
+
+    def _require_clear(self, row: _Row, old: Link | None) -> None:
+        record = row.record
+        for key in _OF_ONE_DIRECTION if len(row.ways) == 2 else ():
+            if record.has(key):
+                raise InputError(
+                    f"“{QUANTITIES['carriers'][key].label}” may be the uplink's or the downlink's; "
+                    "say which in its heading or in the mapping of the columns"
+                )
+        for way in set(WAYS) - {*row.ways, *_ways_of(old)}:
+            if record.has(*(f"{way}_{key}" for key in POWER_KEYS)):
+                raise InputError(f"its {way} has a power but no frequency")
+        for way in set(row.ways) - set(_ways_of(old)):
+            if not self._has_frequency(record, way):
+                raise InputError(f"its {way} has no frequency")
+        if len(row.ways) == 2 and record.has("polarisation"):
+            self._guess("One polarisation is given, so it holds in both directions", record.place)
+
+    def read(self, row: _Row, record: Record) -> None:
+        home, remarks = row.home, self._draft.remarks
+        old = home.links.find(row.name) if row.joins or self._options.existing == "update" else None
+        if row.joins and self._options.existing == "keep":
+            old = home.links.get(self._added.get((home.network.name, row.name), ""))
+        ways = [way for way in WAYS if way in row.ways or way in _ways_of(old)]
+        cells = [
+            HopCells(
+                record,
+                way,
+                remarks,
+                home,
+                getattr(old, way) if way in _ways_of(old) else None,
+                takes_plain=way in row.ways,
+            )
+            for way in ways
+        ]
+        emission = emission_of(record, [band_of(each)[1] for each in cells], old, self._guess)
+        if row.joins and old:
+            if (emission.designator[:4], emission.stated_mhz) != (
+                old.emission[:4],
+                old.bandwidth_mhz,
+            ):
+                raise InputError(f"“{row.name}” has another bandwidth in its other direction")
+            self._guess("An uplink and a downlink of one name are joined in a bent pipe", row.name)
+        fields = {
             "path": "bent_pipe" if len(ways) == 2 else ways[0],
-            "emission": emission,
-            "bandwidth_mhz": stated_mhz,
-            "cn_objective_db": total_db if own_db is None else own_db,
-            "objective_allows_for_interference": own_db is None and total_db is not None,
-            "required_ci_db": record.number("agreed_ci"),
-            "alternative_group": clean_name(record.text("alternative_group"), ""),
-            "protection_date": record.date("protection_date"),
+            "emission": emission.designator,
+            "bandwidth_mhz": emission.stated_mhz,
+            **{each.way: self._hops.hop(each, emission.bandwidth_mhz) for each in cells},
+            **self._stated(record, old),
         }
-        home = self._draft.network_of(record)
-        hops = {way: self._hops.hop(record, way, home, bandwidth_mhz) for way in ways}
-        frequencies = "/".join(f"{hop.frequency_mhz:.10g}" for hop in hops.values())
-        name = clean_name(record.text("name"), f"{emission} {frequencies}")
-        link = self._added(build(Link, "", **fields, **{**UNUSED_HOPS, **hops}), name, home)
-        for way, hop in hops.items():
+        if old:
+            link = home.links.put(_updated(old, fields, emission.notes))
+        else:
+            link = build(Link, "", **{**UNUSED_HOPS, **fields}, assumed=marks(emission.notes))
+            link = home.links.add(link, row.name)
+            self._added[home.network.name, row.name] = link.name
+            if record.name() and link.name != clean_name(record.name()):
+                self._guess("Renamed, as the name is taken", link.name)
+            self._remark_on_shared_channels(link, home)
+
+    def _stated(self, record: Record, old: Link | None) -> dict[str, Any]:
+        fields: dict[str, Any] = {
+            "required_ci_db": record.number("agreed_ci"),
+            "alternative_group": clean_name(record.text("alternative_group"), "") or None,
+            "protection_date": record.date("protection_date") or None,
+            "on_air": record.parsed(partial(parse_field, spec=specs_of(Link)["on_air"]), "on_air"),
+        }
+        if (objective_db := record.number("objective", "total_objective")) is not None:
+            fields["cn_objective_db"] = objective_db
+            if not (old and record.has("objective") and old.cn_objective_db == objective_db):
+                fields["objective_allows_for_interference"] = not record.has("objective")
+        tags = {name: record.cell(n, unsaved="") for name, n in self._tags.items()}
+        if tags := {name: clean_name(text) for name, text in tags.items() if text}:
+            fields["tags"] = {**{tag.name: tag.value for tag in (old.tags if old else ())}, **tags}
+        return {name: value for name, value in fields.items() if value is not None}
+
+    def _remark_on_shared_channels(self, link: Link, home: NetworkDraft) -> None:
+        for way in _ways_of(link):
+            hop = getattr(link, way)
             channel = home.network.name, way, hop.beam, hop.frequency_mhz, hop.polarisation
             first = self._channels.setdefault(channel, link)
             if first is not link and not (first.alternative_group and link.alternative_group):
@@ -92,89 +265,22 @@ class _CarrierReader:
                         each.name,
                     )
 
-    def _added(self, link: Link, name: str, home: NetworkDraft) -> Link:
-        old = home.links.find(name)
-        if old and self._options.existing == "update" and old.name not in home.links.touched:
-            self._guess("Replaced, as the network has a link of this name", old.name)
-            link = home.links.put(link.model_copy(update={"name": old.name}))
-        elif (link := home.links.add(link, name)).name != name:
-            self._guess("Renamed, as the name is taken", link.name)
-        return link
 
-    def _ways(self, record: Record) -> list[str]:
-        ways = [way for way in WAYS if record.text(f"{way}_frequency")]
-        stated = record.parsed(_direction, "direction")
-        if ways and record.text("frequency"):
-            raise InputError("it has a frequency with no direction beside one that has")
-        if stated and ways and ways != [stated]:
-            raise InputError(f"its direction is {stated}, but it has another frequency")
-        if not ways:
-            ways = [stated or self._way_of_band(record)]
-            if not record.text("frequency"):
-                raise InputError("it has no frequency")
-        for key in _OF_ONE_DIRECTION if len(ways) == 2 else ():
-            if record.text(key):
-                label = QUANTITIES["carriers"][key].label
-                raise InputError(
-                    f"“{label}” may be the uplink's or the downlink's; say which in its heading "
-                    "or in the mapping of the columns"
-                )
-        for way in set(WAYS) - set(ways):
-            if any(record.text(f"{way}_{key}") for key in ("power", "eirp", "density")):
-                raise InputError(f"its {way} has a power but no frequency")
-        return ways
-
-    def _way_of_band(self, record: Record) -> str:
-        if self._options.direction != "auto":
-            return self._options.direction
-        frequency_mhz = record.number("frequency")
-        if frequency_mhz is None:
-            raise InputError("it has no frequency")
-        for way, bands in _USUAL_BANDS.items():
-            if any(low <= frequency_mhz <= high for low, high in bands):
-                self._guess(f"No direction is given; the band is that of {way}s", record.place)
-                return way
-        raise InputError(
-            f"{frequency_mhz:g} MHz may be an uplink or a downlink; add a column “Direction” "
-            "or set the option direction"
-        )
-
-    def _emission(self, record: Record) -> tuple[str, float | None]:
-        """The designator, and the bandwidth if it is not the designator's."""
-        emission = record.parsed(_designator, "emission")
-        if emission is None and (found := _DESIGNATOR.search(record.text("name").upper())):
-            try:
-                emission = _designator(found[0])
-                self._guess("The emission designator is taken from the name", record.place)
-            except InputError:
-                pass
-        stated_mhz = record.number("bandwidth")
-        if emission is None:
-            if stated_mhz is None:
-                raise InputError("it needs an emission designator or a bandwidth")
-            emission = f"{bandwidth_code(stated_mhz)}G7W"
-            self._guess("No emission designator is given, so it is digital, G7W", record.place)
-        coded_mhz = parse_emission(emission).bandwidth_mhz
-        if stated_mhz is not None and not 0.2 < stated_mhz / coded_mhz < 5:
-            raise InputError(
-                f"a bandwidth of {stated_mhz:g} MHz does not fit {emission}; check its unit"
-            )
-        if stated_mhz is not None and abs(stated_mhz / coded_mhz - 1) > 0.006:
-            self._guess(
-                "The bandwidth differs from the designator's, and is taken in its place",
-                f"{record.place} ({stated_mhz:g} MHz for {emission})",
-            )
-        return emission, None if stated_mhz == coded_mhz else stated_mhz
-
-
-def _designator(cell: str) -> str:
-    designator = cell.replace(" ", "").upper().rstrip("-")[:30]
-    parse_emission(designator)
-    return designator
+def _updated(old: Link, fields: dict[str, Any], notes: dict[str, str]) -> Link:
+    link = rebuild(old, "", **fields)
+    if link == old:
+        return old
+    kept = {
+        m.field: m.note
+        for m in old.assumed
+        if attrgetter(m.field)(old) == attrgetter(m.field)(link)
+    }
+    new = {name: note for name, note in notes.items() if getattr(old, name) != getattr(link, name)}
+    return link.model_copy(update={"assumed": marks(kept | new)})
 
 
 def _direction(cell: str) -> str:
-    way = _DIRECTIONS.get("".join(filter(str.isalpha, cell.lower())))
+    way = DIRECTIONS.get(re.sub("[^a-z]", "", unaccented(cell)))
     if way is None:
         raise InputError(f"must be uplink, downlink or both, not “{cell[:20]}”")
     return way

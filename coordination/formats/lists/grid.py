@@ -35,6 +35,10 @@ class Exact(str):
     """A cell that a workbook holds as a number, and so has a point whatever the locale."""
 
 
+class Unsaved(str):
+    """A formula that was saved without its value."""
+
+
 class GridRow(NamedTuple):
     number: int
     cells: list[str]
@@ -47,6 +51,8 @@ class Grid:
     """Empty rows are left out."""
     sheet: str = ""
     hidden_rows: int = 0
+    separator: str = ""
+    """Of text; a workbook has none."""
 
     def place(self, row_number: int) -> str:
         return f"sheet “{self.sheet}” row {row_number}" if self.sheet else f"line {row_number}"
@@ -82,7 +88,7 @@ def grid_of_text(text: str, separator: str) -> Grid:
         raise InputError(f"it is past the limit of {MAX_ROWS:,} rows")
     if declared := _DECLARED.match(text):
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
-    return Grid(collected(_split(text, separator)))
+    return Grid(collected(_split(text, separator)), separator=separator)
 
 
 def _lines(text: str, separator: str) -> Iterator[str]:

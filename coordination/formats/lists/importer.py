@@ -1,7 +1,6 @@
 """From a file's grids to a project: finds each table, maps its columns and reads it."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
@@ -9,15 +8,23 @@ from dataclasses import replace
 from typing import Any
 
 from coordination.errors import InputError
+from coordination.formats.changes import change_sentence, changes_table
 from coordination.formats.lists import options as declared
+from coordination.formats.lists.areas import import_areas
+from coordination.formats.lists.beams import import_beams
+from coordination.formats.lists.budgets import runs_across, table_across
 from coordination.formats.lists.carriers import import_carriers
 from coordination.formats.lists.grid import SEPARATORS, Grid, grid_of_text, likely_separator
-from coordination.formats.lists.layout import Layout, known_headings, layout_of
+from coordination.formats.lists.kinds import known_headings
+from coordination.formats.lists.layout import Layout, tables_down, trimmed_rows
+from coordination.formats.lists.mapping import UNCLEAR_HEMISPHERE, guessed_keys, name_of
+from coordination.formats.lists.missing_units import supply_units
 from coordination.formats.lists.options import ALL_SHEETS, SKIP, Layouts, column_option
 from coordination.formats.lists.patterns import import_pattern
-from coordination.formats.lists.quantities import KINDS, QUANTITIES, Kind, quantity_of
-from coordination.formats.lists.records import Records, name_of
+from coordination.formats.lists.quantities import KINDS, PARTS_OF_A_VALUE, QUANTITIES, TAG, Kind
+from coordination.formats.lists.records import Records
 from coordination.formats.lists.satellites import import_satellites
+from coordination.formats.lists.series import import_series
 from coordination.formats.lists.stations import import_stations
 from coordination.formats.lists.workbook import read_workbook
 from coordination.formats.measured_cuts import PatternOptions
@@ -32,10 +39,13 @@ from coordination.results.result import Cell, Table, table_of_rows
 _IMPORTERS: dict[Kind, tuple[Callable[..., tuple[Project, str]], type[Model]]] = {
     "pattern": (import_pattern, PatternOptions),
     "satellites": (import_satellites, declared.SatelliteOptions),
+    "beams": (import_beams, declared.PartOptions),
+    "areas": (import_areas, declared.PartOptions),
     "stations": (import_stations, declared.PartOptions),
     "carriers": (import_carriers, declared.CarrierOptions),
+    "series": (import_series, declared.SeriesOptions),
 }
-"""In the order in which the sheets of one workbook are imported, as each may name the last."""
+"""In the order in which the tables of one file are imported, as each may name the last."""
 _MARKS: dict[str, DecimalMark] = {"auto": "", "point": ".", "comma": ","}
 
 
@@ -45,7 +55,9 @@ def read(reading: Reading) -> Proposal:
         project, summary = _read(reading, remarks)
     finally:
         remarks.hand_to(reading)
-    return reading.propose(project, summary)
+    changes = changes_table(reading.project, project)
+    reading.tables[:0] = [changes] * bool(len(changes))
+    return reading.propose(project, summary + change_sentence(reading.project, project, changes))
 
 
 def _read(reading: Reading, remarks: Remarks) -> tuple[Project, str]:
@@ -59,16 +71,18 @@ def _read(reading: Reading, remarks: Remarks) -> tuple[Project, str]:
     kinds = [kind for _, kind in tables]
     alone = tables[0][0] if len(tables) == 1 else None
     guessed: dict[str, Any] = {}
-    if alone:
-        keys = _guessed_keys(alone, kinds[0])[: declared.MAX_MAPPED_FIELDS]
-        guessed = {column_option(n): key or SKIP for n, key in enumerate(keys)}
+    keys = [guessed_keys(*table) for table in tables]
+    for position, key in enumerate(keys[0][: declared.MAX_MAPPED_FIELDS] if alone else ()):
+        guessed[column_option(position)] = SKIP if key in ("", UNCLEAR_HEMISPHERE) else key
     if "satellites" in kinds and reading.project.networks:
         guessed["arc_centre_deg"] = reading.project.networks[0].longitude_deg
     options = reading.settle(declared.options_type(kinds, alone, sheets), **guessed)
     project, summaries = reading.project, []
     for done, (layout, kind) in enumerate(tables):
         share = 0.3 + 0.7 * done / len(tables), 0.3 + 0.7 * (done + 1) / len(tables)
-        records = _records(reading, layout, kind, options, remarks, share)
+        mapped = _mapped(reading, layout, keys[done], options)
+        records = _records(reading, layout, kind, mapped, options, remarks, share)
+        records.is_alone = kinds.count(kind) == 1
         columns = _columns_table(records, named=alone is None)
         try:
             project, summary = _imported(reading, project, records, options)
@@ -81,7 +95,8 @@ def _read(reading: Reading, remarks: Remarks) -> tuple[Project, str]:
 def _imported(
     reading: Reading, project: Project, records: Records, options: Model
 ) -> tuple[Project, str]:
-    _check_mapping(records)
+    if records.kind not in ("pattern", "series"):
+        supply_units(records)
     importer, options_type = _IMPORTERS[records.kind]
     own, remarks = declared.part(options, options_type), records.remarks
     if records.skips_bad_rows:
@@ -91,12 +106,14 @@ def _imported(
         with suppress(InputError):
             importer(replace(reading, guesses=[], tables=[], views=[]), project, trial, own)
     try:
-        if len(records.bad_rows) == len(records.layout.entries):
+        if records.bad_rows and len(records.bad_rows) == sum(each[1] for each in records.rows):
             raise InputError(f"no row can be read; {next(iter(records.bad_rows.values()))}")
         return importer(reading, project, records, own)
     except InputError as error:
         unused = [
-            name_of(f) for f, key in zip(records.fields, records.keys, strict=True) if not key
+            name_of(f)
+            for f, key in zip(records.fields, records.keys, strict=True)
+            if key in ("", TAG) and f.heading
         ]
         if not unused or not re.search("no column|: (?:it|the [^:]*) needs", str(error)):
             raise
@@ -144,118 +161,105 @@ def _text_grid(reading: Reading, options: Any) -> list[Grid]:
     return [reading.source.kept(key, lambda: grid_of_text(text, separator))]
 
 
+def _layouts(grid: Grid, options: Layouts) -> list[Layout]:
+    rows = trimmed_rows(grid)
+    is_across = options.records_in == "columns"
+    if options.records_in == "auto" and options.heading_row is None:
+        is_across = runs_across(rows)
+    return [table_across(grid, rows)] if is_across else tables_down(grid, rows, options.heading_row)
+
+
 def _tables(grids: list[Grid], options: Layouts, remarks: Remarks) -> list[tuple[Layout, Kind]]:
-    across = None if options.records_in == "auto" else options.records_in == "columns"
     tables = []
     for grid in grids:
-        layout = layout_of(grid, options.heading_row, across)
-        kind = layout.kind if options.kind == "auto" else options.kind
-        if kind and layout.entries:
-            tables.append((layout, kind))
-            if options.kind == "auto":
-                each = ", one in each column" * layout.across
-                sheet = f"Sheet “{grid.sheet}”" if grid.sheet else "The table"
-                remarks.guess(f"{sheet} is taken to hold {KINDS[kind].lower()}{each}")
-        elif len(grids) > 1:
-            remarks.skip("A sheet with no known headings, or no rows", grid.sheet)
-        elif kind:
-            raise InputError("it has headings, but no row under them")
-        else:
-            first = ", ".join(name_of(field) for field in layout.fields[:5])
-            raise InputError(
-                f"it is not a table with known headings ({grid.place(layout.heading_row or 1)} "
-                f"gives {first}). Start from a template, or set the option kind and map the columns"
-            )
+        layouts = _layouts(grid, options)
+        for layout in layouts:
+            kind = layout.kind if options.kind == "auto" else options.kind
+            title = f"Sheet “{grid.sheet}”" if grid.sheet else "The table"
+            if len(layouts) > 1:
+                title = f"The table under {grid.place(layout.heading_row)}"
+            if kind and layout.entries:
+                tables.append((layout, kind))
+                if options.kind == "auto":
+                    each = ", one in each column" * layout.across
+                    remarks.guess(f"{title} is taken to hold {KINDS[kind].lower()}{each}")
+            elif len(layouts) > 1:
+                remarks.skip("A table with no known headings, or no rows", title)
+            elif len(grids) > 1:
+                remarks.skip("A sheet with no known headings, or no rows", grid.sheet)
+            elif kind:
+                raise InputError("it has headings, but no row under them")
+            else:
+                first = ", ".join(name_of(field) for field in layout.fields[:5])
+                raise InputError(
+                    f"it is not a table with known headings ({grid.place(layout.heading_row or 1)} "
+                    f"gives {first}). Start from a template, or set the option kind and map the "
+                    "columns"
+                )
     if not tables:
         raise InputError("no sheet has a table with known headings; choose one to map its columns")
     return sorted(tables, key=lambda table: list(_IMPORTERS).index(table[1]))
 
 
-def _guessed_keys(layout: Layout, kind: Kind) -> list[str]:
-    keys = [quantity_of(field.heading, kind) for field in layout.fields]
-    if kind == "pattern":
-        return ["angle", "gain"] if len(keys) == 2 and set(keys) != {"angle", "gain"} else keys
-    if kind == "carriers" and "longitude" in keys and "latitude" not in keys:
-        keys[keys.index("longitude")] = "satellite_longitude"
-    # Of two columns of names or notes the first will do. Two of one figure need the user's word.
-    for position, key in enumerate(keys):
-        if key in ("name", "network", "notes", "administration") and key in keys[:position]:
-            keys[position] = ""
-    return keys
+def _mapped(reading: Reading, layout: Layout, guesses: list[str], options: Any) -> list[str]:
+    keys = []
+    for position, guess in enumerate(guesses):
+        option = column_option(position)
+        if guess == UNCLEAR_HEMISPHERE and option not in reading.given:
+            raise InputError(
+                f"{name_of(layout.fields[position])} may give the hemisphere of a coordinate; head "
+                f"it E/W or N/S, or map it to hemisphere or to skip (option {option})"
+            )
+        key = getattr(options, option, guess)
+        keys.append("" if key == SKIP else key)
+    # A column that the user maps takes its quantity from one that only seemed to hold it.
+    given = {key for n, key in enumerate(keys) if column_option(n) in reading.given}
+    given -= {TAG, "angle", "cut", *PARTS_OF_A_VALUE} | (
+        {"gain"} if layout.kind == "pattern" else set()
+    )
+    return [
+        "" if key in given and column_option(n) not in reading.given else key
+        for n, key in enumerate(keys)
+    ]
 
 
 def _records(
     reading: Reading,
     layout: Layout,
     kind: Kind,
+    keys: list[str],
     options: Any,
     remarks: Remarks,
     share: tuple[float, float],
 ) -> Records:
-    keys = [
-        getattr(options, column_option(position), guess)
-        for position, guess in enumerate(_guessed_keys(layout, kind))
-    ]
     records = Records(
         layout,
         kind,
-        ["" if key == SKIP else key for key in keys],
+        keys,
         _MARKS[options.decimal_mark],
         options.date_order,
         options.skip_bad_rows,
         remarks,
         part_of(reading.progress, *share),
     )
-    for place in layout.left_out:
-        remarks.skip("Not part of the table", place)
-    for column, (field, key) in enumerate(zip(layout.fields, records.keys, strict=True)):
+    for title in layout.titles:
+        remarks.skip("Not part of the table", title.place)
+    for column, (field, key) in enumerate(zip(layout.fields, keys, strict=True)):
         if not key and any(records.cells_in(column)):
             remarks.skip("Not used", name_of(field))
     if records.decimal_mark == "," and options.decimal_mark == "auto":
         remarks.guess("The decimal mark is the comma")
-    if kind != "pattern":
-        _assume_units(records)
     return records
 
 
-def _assume_units(records: Records) -> None:
-    for key, column in records.column_of.items():
-        spec = QUANTITIES[records.kind][key].spec
-        if spec.editor != "number" or spec.unit in ("°", "dB", "dBi", "K", "dB/K"):
-            continue
-        if not (values := records.plain_numbers(key)):
-            continue
-        unit, low, high = spec.unit, min(values), max(values)
-        if key.endswith("frequency"):
-            unit = "GHz" if high < 100 else "Hz" if low > 1e8 else "kHz" if low > 1e6 else unit
-        elif key.endswith(("bandwidth", "assigned_band")):
-            unit = "Hz" if high > 1e6 else "kHz" if high > 1000 else unit
-        elif key.endswith("efficiency"):
-            unit = "%" if low > 1 else ""
-        if unit:
-            records.assume_unit(key, unit)
-            field = name_of(records.fields[column])
-            records.remarks.guess(f"No unit is given, so {unit} is taken", field)
-
-
-def _check_mapping(records: Records) -> None:
-    for key, count in Counter(filter(None, records.keys)).items():
-        if count > 1 and records.kind != "pattern":
-            columns = [n for n, each in enumerate(records.keys) if each == key]
-            both = " and ".join(name_of(records.fields[n]) for n in columns[:2])
-            raise InputError(
-                f"{both} both seem to hold {QUANTITIES[records.kind][key].label}; "
-                f"map one of them to something else (option {column_option(columns[1])})"
-            )
-
-
 def _columns_table(records: Records, *, named: bool) -> Table:
-    quantities = QUANTITIES[records.kind]
+    labels = {key: each.label for key, each in QUANTITIES[records.kind].items()}
+    labels |= {**PARTS_OF_A_VALUE, TAG: "A tag", "": "Not used"}
     rows: list[list[Cell]] = [
         [
             position + 1,
             field.heading,
-            quantities[key].label if key else "Not used",
+            labels[key],
             field.unit,
             " | ".join(cell[:30] for cell in records.cells_in(position)[:3]),
         ]

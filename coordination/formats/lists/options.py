@@ -8,7 +8,7 @@ from pydantic import Field, create_model
 from coordination.formats.arc_filter import ArcFilter
 from coordination.formats.lists.grid import SEPARATORS
 from coordination.formats.lists.layout import Layout
-from coordination.formats.lists.quantities import KINDS, QUANTITIES, Kind
+from coordination.formats.lists.quantities import KINDS, PARTS_OF_A_VALUE, QUANTITIES, TAG, Kind
 from coordination.formats.measured_cuts import PatternOptions
 from coordination.formats.reading import encoding_field
 from coordination.project.fields import Model, Spec, choice, flag, number, text
@@ -25,7 +25,7 @@ def _blank_or(spec: Spec) -> Any:
 class Layouts(Model):
     """The options that decide how the cells are read, before anything is known of them."""
 
-    kind: Literal["auto", "satellites", "stations", "carriers", "pattern"] = choice(
+    kind: Literal["auto"] | Kind = choice(
         "The table holds",
         "auto",
         {"auto": "Recognise it", **{str(key): title for key, title in KINDS.items()}},
@@ -65,7 +65,7 @@ class SatelliteOptions(Merging, ArcFilter):
 
 
 class PartOptions(Merging):
-    """For carriers and stations."""
+    """For the parts of a network."""
 
     network: str = text(
         "Network", blank="the first, or a new one", help="For rows that name no network."
@@ -94,11 +94,20 @@ class CarrierOptions(PartOptions):
     )
 
 
+class SeriesOptions(Model):
+    study: str = text(
+        "Into the study", blank="the first of its kind", help="A name that is not taken makes one."
+    )
+
+
 _OF_KIND: dict[Kind, type[Model]] = {
     "satellites": SatelliteOptions,
+    "beams": PartOptions,
+    "areas": PartOptions,
     "stations": PartOptions,
     "carriers": CarrierOptions,
     "pattern": PatternOptions,
+    "series": SeriesOptions,
 }
 
 
@@ -116,6 +125,7 @@ def options_type(
     columns: dict[str, Any] = {}
     if layout and kinds:
         labels = {SKIP: "Not used", **{k: q.label for k, q in QUANTITIES[kinds[0]].items()}}
+        labels |= PARTS_OF_A_VALUE | ({TAG: "A tag of your own"} if kinds[0] == "carriers" else {})
         for position, field in enumerate(layout.fields[:MAX_MAPPED_FIELDS]):
             label = " ".join(field.heading.split())[:40] or field.place.capitalize()
             help = f"What {field.place} holds."

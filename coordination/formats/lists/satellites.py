@@ -4,23 +4,21 @@ import re
 from typing import Any
 
 from coordination.errors import InputError
-from coordination.formats.lists.draft import Parts
+from coordination.formats.lists.draft import ORBIT_FIELDS, Parts, updated
 from coordination.formats.lists.options import SatelliteOptions
 from coordination.formats.lists.records import Record, Records
 from coordination.formats.previews import satellites_table
-from coordination.formats.reading import Reading, build, clean_name, rebuild
+from coordination.formats.reading import Reading, clean_name, rebuild
 from coordination.formats.stock import Names
+from coordination.formats.supplied import new_network
 from coordination.project import Network, Project
 from coordination.project.editing import replaced
+from coordination.project.fields import specs_of
 from coordination.project.model import MAX_NETWORKS
 from coordination.results.wording import counted
 
-_NUMBERS = {
-    "longitude": "longitude_deg",
-    "station_keeping": "station_keeping_deg",
-    "inclination": "inclination_deg",
-}
-_DEFAULTED = {"station_keeping": "station-keeping tolerance", "inclination": "inclination"}
+_NUMBERS = {"longitude": "longitude_deg", **ORBIT_FIELDS}
+_MOST_INCLINED_DEG = specs_of(Network)["inclination_deg"].high or 0
 _NUMBERED = re.compile(r"NORAD ([0-9]+)")
 
 
@@ -29,7 +27,7 @@ def import_satellites(
 ) -> tuple[Project, str]:
     if "name" not in records and "norad" not in records:
         raise InputError("no column is known to hold the satellites' names")
-    if "longitude" not in records:
+    if not records.columns_of.keys() & {*_NUMBERS, "protection_date"}:
         return _named_from_catalogue(reading, project, records)
     networks, remarks = Parts(project.networks), records.remarks
 
@@ -37,38 +35,47 @@ def import_satellites(
         name = record.text("name") or (record.text("norad") and f"NORAD {record.text('norad')}")
         if not name:
             remarks.guess("A satellite with no name is called Unnamed", record.place)
-        name = clean_name(name)
-        if record.text("orbit_class").upper() not in ("", "GEO", "GSO"):
-            return remarks.skip("Not geostationary", name)
+        typed = clean_name(name)
+        if not _is_geostationary(record):
+            return remarks.skip("Not geostationary", typed)
         longitude_deg = record.number("longitude")
-        if longitude_deg is None:
-            return remarks.skip("No longitude", f"{name} ({record.place})")
-        if not options.in_arc(longitude_deg):
-            return remarks.skip("Outside the arc", name)
-        fields, old = _stated_fields(record), networks.find(name)
-        if old and options.existing == "update" and old.name not in networks.touched:
-            networks.put(rebuild(old, "", **{**fields, "notes": old.notes or fields["notes"]}))
-            moved = f" from {old.longitude_deg:g}° E" * (old.longitude_deg != longitude_deg)
+        if longitude_deg is not None and not options.in_arc(longitude_deg):
+            return remarks.skip("Outside the arc", typed)
+        name = networks.name_for_row(typed)
+        old = networks.find(name) if options.existing == "update" else None
+        if longitude_deg is None and old is None:
+            cause = "No longitude" if "longitude" in records else "Not in the project"
+            return remarks.skip(cause, f"{typed} ({record.place})")
+        fields = _stated_fields(record)
+        if old:
+            networks.put(updated(old, {**fields, "notes": old.notes or fields["notes"]}))
+            moved = f" from {old.longitude_deg:g}° E" * (
+                longitude_deg not in (None, old.longitude_deg)
+            )
             return remarks.guess("Updated, as the project has this network", old.name + moved)
-        for key, words in _DEFAULTED.items():
-            if key in records and not record.text(key):
-                remarks.guess(f"No {words} is given, so it is 0°", name)
-        if (added := networks.add(build(Network, "", **fields), name)).name != name:
+        if (added := networks.add(new_network("", **fields), name)).name != typed:
             remarks.guess("Renamed, as the name is taken", added.name)
+        for mark in added.assumed:
+            remarks.guess(f"None is given, so a new network has {mark.note}", added.name)
 
     if len(records.layout.entries) > MAX_NETWORKS and options.arc_deg is None:
         raise InputError(f"a project holds at most {MAX_NETWORKS:,} networks; choose an arc")
     records.read_each(read)
     if not networks.touched:
         raise InputError("no satellite is left to import")
-    for key, words in _DEFAULTED.items():
-        if key not in records:
-            remarks.guess(f"No {words} is given, so a new network has 0°")
     if not project.networks:
         remarks.guess(f"{next(iter(networks))} comes first, so studies take it as our network")
     reading.tables.append(satellites_table(networks[name] for name in networks.touched))
     summary = f"Imports {counted(len(networks.touched), 'satellite')}."
     return rebuild(project, "", networks=tuple(networks.values())), summary
+
+
+def _is_geostationary(record: Record) -> bool:
+    """Geosynchronous orbits count up to the inclination that a network may have."""
+    orbit = record.text("orbit_class").upper()
+    if orbit and not re.match(r"GEO|GSO|I?GEO?S|INCLINED|G$", orbit):
+        return False
+    return (record.number("inclination") or 0) <= _MOST_INCLINED_DEG
 
 
 def _stated_fields(record: Record) -> dict[str, Any]:

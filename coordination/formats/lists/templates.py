@@ -12,9 +12,27 @@ TEMPLATES: dict[str, list[list[str | float]]] = {
         ["Example ours", -70, 0.05, 0, "2019-05-14"],
         ["Example neighbour", -68, 0.1, 0, "2021-03-31"],
     ],
+    "beams": [
+        ["Network", "Satellite longitude (°E)", "Beam", "Aim latitude (°N)", "Aim longitude (°E)",
+         "Beamwidth (°)", "Minor beamwidth (°)", "Orientation (°)", "Peak gain (dBi)",
+         "Noise temperature (K)", "Pattern"],
+        ["Example ours", -70, "Ku up", -20, -46, 4, "", "", 32, 630, "S.672"],
+        ["Example ours", -70, "Ku down", -18, -47, 4, 3, 30, 33, "", "S.672"],
+        ["Example neighbour", -68, "Ku up", -32, -58, 4, "", "", 32, 800, "S.672"],
+        ["Example neighbour", -68, "Ku down", -28, -58, 3.5, "", "", 33, "", "S.672"],
+    ],
+    "areas": [
+        ["Network", "Satellite longitude (°E)", "Service area", "Countries", "Latitude (°N)",
+         "Longitude (°E)", "Radius (km)", "South (°N)", "North (°N)", "West (°E)", "East (°E)",
+         "Minimum elevation (°)"],
+        ["Example ours", -70, "Centre", "", -15.8, -47.9, 600, "", "", "", "", 10],
+        ["Example ours", -70, "South-east", "", "", "", "", -25, -18, -50, -40, 10],
+        ["Example neighbour", -68, "Home", "Paraguay; Uruguay", "", "", "", "", "", "", "", 10],
+    ],
     "stations": [
         ["Network", "Satellite longitude (°E)", "Station", "Latitude (°N)", "Longitude (°E)",
-         "Height (m)", "Diameter (m)", "Gain (dBi)", "Noise temperature (K)", "Pattern"],
+         "Height (m)", "Diameter (m)", "Gain (dBi)", "Noise temperature (K)", "Pattern",
+         "Anywhere in"],
         ["Example ours", -70, "Hub", -22.9, -43.2, 10, 7.6, "", 120, "S.580-6"],
         ["Example ours", -70, "Remote", -15.8, -47.9, 1170, 1.8, "", 140, "S.580-6"],
         ["Example neighbour", -68, "Hub", -34.6, -58.4, 25, 6.1, "", 120, "S.580-6"],
@@ -61,7 +79,7 @@ def _workbook(names: list[str]) -> bytes:
     book = Workbook()
     book.remove(book.active)
     for name in names:
-        sheet = book.create_sheet(name.capitalize())
+        sheet = book.create_sheet("Service areas" if name == "areas" else name.capitalize())
         for row in TEMPLATES[name]:
             sheet.append([None if cell == "" else cell for cell in row])
         for cell in sheet[1]:

@@ -4,12 +4,12 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from datetime import date, datetime
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 from coordination.errors import InputError
-from coordination.formats.lists.grid import MAX_CELLS, MAX_COLUMNS, Exact, Grid, collected, tidy
+from coordination.formats.lists.grid import MAX_CELLS, MAX_COLUMNS, Grid, Unsaved, collected
+from coordination.formats.lists.shown_values import shown_text
 from coordination.formats.source import MEGABYTE, Source
 from coordination.progress import Cancelled, Progress
 
@@ -22,6 +22,25 @@ _MAX_TAGS = {"row": 100_000, "strings": 2_000_000, "other": 500_000}
 _FORMULA = re.compile(rb"<(?:\w{1,10}:)?f[ >/]")
 _ROW_END = re.compile(rb"</(?:\w{1,10}:)?row>")
 _HIDDEN_ROW = re.compile(rb"<(?:\w{1,10}:)?row [^<>]{0,300}hidden=\"(?:1|true)\"")
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):([A-Z]{1,3})([0-9]{1,7})"')
+_NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_MAX_MERGES = 200_000
+
+
+class _Merge(NamedTuple):
+    """Columns count from 0 and rows from 1; both ends are in it."""
+
+    first_row: int
+    last_row: int
+    first_column: int
+    last_column: int
+
+
+class _Sheet(NamedTuple):
+    """What openpyxl does not tell of a sheet that it reads row by row."""
+
+    hidden_rows: int
+    merges: list[_Merge]
 
 
 def is_workbook(source: Source) -> bool:
@@ -34,7 +53,7 @@ def read_workbook(source: Source, progress: Progress) -> tuple[list[Grid], list[
     """The visible sheets that hold something, and the names of the hidden ones."""
     import openpyxl
 
-    has_formulas, hidden_rows = _inspect(source)
+    has_formulas, is_calculated, parts = _inspect(source)
     contents = source.read(MAX_WORKBOOK_BYTES)
     try:
         with warnings.catch_warnings():
@@ -53,8 +72,10 @@ def read_workbook(source: Source, progress: Progress) -> tuple[list[Grid], list[
                 sheet = sheets[0]
                 if sheet.sheet_state != "visible":
                     hidden.append(sheet.title)
-                elif rows := collected(_rows(sheets, progress)):
-                    grids.append(Grid(rows, sheet.title, hidden_rows[sheet._worksheet_path]))
+                    continue
+                hidden_rows, merges = parts[sheet._worksheet_path]
+                if rows := collected(_unmerged(_rows(sheets, is_calculated, progress), merges)):
+                    grids.append(Grid(rows, sheet.title, hidden_rows))
                     if sum(len(row.cells) for grid in grids for row in grid.rows) > MAX_CELLS:
                         raise InputError(f"it is past the limit of {MAX_CELLS:,} cells")
     except (InputError, Cancelled):
@@ -64,8 +85,9 @@ def read_workbook(source: Source, progress: Progress) -> tuple[list[Grid], list[
     return grids, hidden
 
 
-def _inspect(source: Source) -> tuple[bool, dict[str, int]]:
-    """Refuses what would exhaust memory. Gives whether there are formulas, and hidden rows."""
+def _inspect(source: Source) -> tuple[bool, bool, dict[str, _Sheet]]:
+    """Refuses what would exhaust memory. Gives whether there are formulas, and whether the
+    program that saved them has calculated them."""
     members = source.members()
     if any(member.name.lower() == "xl/workbook.bin" for member in members):
         raise InputError("it is a binary workbook (XLSB); save it as XLSX")
@@ -73,7 +95,7 @@ def _inspect(source: Source) -> tuple[bool, dict[str, int]]:
         raise InputError(
             f"it unpacks to more than the limit of {MAX_WORKBOOK_BYTES // MEGABYTE} MB"
         )
-    has_formulas, hidden_rows = False, {}
+    has_formulas, is_calculated, sheets = False, True, {}
     for member in members:
         part = member.read(MAX_WORKBOOK_BYTES)
         start = part[:4096].replace(b"\0", b"")
@@ -84,7 +106,7 @@ def _inspect(source: Source) -> tuple[bool, dict[str, int]]:
         if "worksheets/" in member.name:
             ends = [0, *(found.end() for found in _ROW_END.finditer(part)), len(part)]
             tag_count = max(map(part.count, repeat(b"<"), ends, ends[1:]))
-            limit = _MAX_TAGS["row"]
+            limit = _MAX_TAGS["row"] + min(part.count(b"mergeCell "), _MAX_MERGES)
             has_formulas |= bool(_FORMULA.search(part))
         else:
             tag_count = part.count(b"<")
@@ -92,39 +114,66 @@ def _inspect(source: Source) -> tuple[bool, dict[str, int]]:
             limit = _MAX_TAGS["strings" if grows_with_cells else "other"]
         if tag_count > limit:
             raise InputError(f"its part {member.name} is too large; save the list alone, or as CSV")
-        hidden_rows[member.name] = sum(1 for _ in _HIDDEN_ROW.finditer(part))
-    return has_formulas, hidden_rows
+        is_calculated &= not (member.name == "xl/workbook.xml" and _NEVER_CALCULATED.search(part))
+        sheets[member.name] = _Sheet(sum(1 for _ in _HIDDEN_ROW.finditer(part)), _merges(part))
+    return has_formulas, is_calculated, sheets
 
 
-def _rows(sheets: tuple[Any, ...], progress: Progress) -> Iterator[tuple[int, list[str]]]:
+def _merges(part: bytes) -> list[_Merge]:
+    def column(letters: bytes) -> int:
+        return sum((code - 64) * 26**n for n, code in enumerate(reversed(letters))) - 1
+
+    merges = [
+        _Merge(int(top), int(bottom), column(left), min(column(right), MAX_COLUMNS - 1))
+        for left, top, right, bottom in _MERGED.findall(part)
+    ]
+    return sorted(merges, reverse=True)
+
+
+def _unmerged(
+    rows: Iterator[tuple[int, list[str]]], merges: list[_Merge]
+) -> Iterator[tuple[int, list[str]]]:
+    """A merged cell holds in all its rows and columns. A title across the table stays one cell."""
+    waiting, held, margin = list(merges), dict[int, tuple[int, str]](), MAX_COLUMNS
+    for number, cells in rows:
+        held = {column: each for column, each in held.items() if each[0] >= number}
+        filled = [column for column, cell in enumerate(cells) if cell] if waiting else []
+        margin = min([margin, *filled[:1]])
+        while waiting and waiting[-1].first_row <= number:
+            top, bottom, left, right = waiting.pop()
+            if top == number and left in filled:
+                columns = [left] if filled == [margin] else range(left, right + 1)
+                held |= dict.fromkeys(columns, (bottom, cells[left]))
+        if held and any(cells):
+            cells += [""] * (max(held) + 1 - len(cells))
+            for column, (_, cell) in held.items():
+                cells[column] = cell
+        yield number, cells
+
+
+def _rows(
+    sheets: tuple[Any, ...], is_calculated: bool, progress: Progress
+) -> Iterator[tuple[int, list[str]]]:
+    def text(cell: Any, formula: Any) -> str:
+        # A saved result of "" has the type of text. Some libraries save 0 for every formula.
+        is_missing = (
+            cell.data_type != "str" if cell.value is None else not is_calculated and cell.value == 0
+        )
+        if is_missing and formula is not cell and formula.data_type == "f":
+            return Unsaved(getattr(formula.value, "text", formula.value) or "=")
+        return "" if cell.value is None else shown_text(cell.value, cell.number_format)
+
     row_count = sheets[0].max_row or _LAST_ROW
     for sheet in sheets:
         sheet.reset_dimensions()  # Some programs declare a wrong size.
-    readings = zip(*(sheet.iter_rows(values_only=True) for sheet in sheets), strict=True)
-    for number, rows in enumerate(readings, start=1):
+    for number, rows in enumerate(
+        zip(*(each.iter_rows() for each in sheets), strict=True), start=1
+    ):
         if number % 500 == 0:
             progress(min(number / row_count, 1))
         if number > _LAST_ROW:
             raise InputError("it has a row past the last one of a sheet")
-        values, formulas = rows[0], rows[-1]
-        if formulas.count(None) < len(formulas):
-            beyond = formulas[MAX_COLUMNS + 1 :]
-            end = MAX_COLUMNS + 1 if beyond.count(None) == len(beyond) else None
-            yield number, list(map(_text, values[:end], formulas[:end]))
-
-
-def _text(value: Any, formula: Any) -> str:
-    if value is None:
-        return formula if isinstance(formula, str) and not _gives_nothing(formula) else ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int | float):
-        return Exact(f"{value:.15g}")
-    if isinstance(value, date):
-        return (value.date() if isinstance(value, datetime) else value).isoformat()
-    return tidy(str(value))
-
-
-def _gives_nothing(formula: str) -> bool:
-    """A saved result of "" looks the same as none, as in =IF(A1="","",A1)."""
-    return '""' in formula
+        if rows[0]:
+            is_wide = any(cell.value is not None for cell in rows[-1][MAX_COLUMNS + 1 :])
+            end = None if is_wide else MAX_COLUMNS + 1
+            yield number, list(map(text, rows[0][:end], rows[-1][:end]))
