@@ -51,6 +51,14 @@ class Memory:
         self.latest = Store(_LATEST_BYTES)
         """The last answer to each large question, which the next one replaces. Its reader checks
         what still holds."""
+        self.resolved: dict[Hashable, Any] | None = None
+        """What the scenes of one run of a study have resolved; see `noting`."""
+
+    def noting(self) -> "Memory":
+        """The same stores, with an empty `resolved` of its own."""
+        view = Memory.__new__(Memory)
+        view.worked_out, view.latest, view.resolved = self.worked_out, self.latest, {}
+        return view
 
     # It is no part of a project's value: not of its equality, its copies or its pickle.
     def __eq__(self, other: object) -> bool:

@@ -43,6 +43,7 @@ def add_command(commands: Any) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
+    from coordination.formats import sns
     from coordination.formats.importing import propose, refusal, sources_in
 
     output: Path | None = arguments.output
@@ -58,9 +59,10 @@ def _run(arguments: argparse.Namespace) -> None:
     options = _options(arguments.set, arguments.files, [sources for sources, _ in found])
     project = _starting_project(output, add=arguments.add)
     blocks = []
+    whole = sns.joined([source for sources, _ in found for source in sources])
     for sources, left_out in found:
         blocks += [f"Skipped: {note}" for note in left_out]
-        for source in sources:
+        for source in filter(whole.__contains__, sources):
             proposal = propose(source, project, options[source], previewing=arguments.preview)
             if proposal.problem and not (arguments.preview and proposal.options):
                 raise refusal(source.name, proposal.problem)

@@ -112,7 +112,7 @@ def in_working_order(sources: Sequence[Source]) -> list[Source]:
                 return _READERS.index(reader)
         return len(_READERS)
 
-    return sorted(sources, key=rank)
+    return sorted(sns.joined(sources), key=rank)
 
 
 def with_option(given: Mapping[str, Any], name: str, value: Any) -> dict[str, Any]:

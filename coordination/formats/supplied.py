@@ -3,6 +3,7 @@
 from typing import Any
 
 from coordination.formats.reading import build
+from coordination.geometry import Orbit, Sites, look_angles
 from coordination.project import Beam, Network, ServiceArea
 from coordination.project.assumed import marks
 
@@ -37,3 +38,11 @@ def coverage_of(beam: Beam, below_peak_db: float = EDGE_OF_COVERAGE_DB) -> Servi
     return build(
         ServiceArea, "", name=name, shape="contour", beam=beam.name, contour_db=below_peak_db
     )
+
+
+def stated_site(beam: Beam, satellite_deg: float) -> dict[str, float]:
+    """Of a station that is anywhere in the beam, for the studies that ask for one."""
+    aim = Sites(beam.aim_latitude_deg, beam.aim_longitude_deg)
+    if look_angles(aim, Orbit(satellite_deg)).elevation_deg[0] < ServiceArea().min_elevation_deg:
+        return {"latitude_deg": 0.0, "longitude_deg": satellite_deg}
+    return {"latitude_deg": beam.aim_latitude_deg, "longitude_deg": beam.aim_longitude_deg}

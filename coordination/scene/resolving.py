@@ -82,7 +82,13 @@ class Scene:
         self.project, self.memory = project, project._memory
         self._station_patterns = {pattern.name: pattern for pattern in project.station_patterns}
         self._beam_patterns = {pattern.name: pattern for pattern in project.beam_patterns}
+        self._resolved = self.memory.resolved
         self._start_afresh()
+
+    def _note(self, network: Network, collection: str, which: str | bytes | None) -> None:
+        """For `results.assumed`. `which` is a name, or the places of links; None means all."""
+        if self._resolved is not None:
+            self._resolved[network.name, collection, which] = network
 
     def _start_afresh(self) -> None:
         self._parts: dict[tuple[str, str], dict[str, Any]] = {}
@@ -111,6 +117,7 @@ class Scene:
         return Orbit(network.longitude_deg, network.station_keeping_deg, network.inclination_deg)
 
     def beam(self, network: Network, name: str, *, steered: bool = True) -> GroundBeam:
+        self._note(network, "beams", name)
         if steered and (known := self._beams.get((network.name, name))):
             return known
         beam: Beam = self._part(network, "beams", name)
@@ -136,6 +143,7 @@ class Scene:
         return found
 
     def area(self, network: Network, name: str) -> "Area":
+        self._note(network, "areas", name)
         if (network.name, name) not in self._areas:
             area: ServiceArea = self._part(network, "areas", name)
             with blaming(network.name, name):
@@ -155,6 +163,7 @@ class Scene:
         return self._areas[network.name, name]
 
     def antenna(self, network: Network, station: Station, frequency_mhz: float) -> Envelope:
+        self._note(network, "stations", station.name)
         key = network.name, station.name, frequency_mhz if station.size_by == "diameter" else 0.0
         if key not in self._antennas:
             with blaming(network.name, station.name):
@@ -195,6 +204,10 @@ class Scene:
 
         With `roaming` false, every station is at its stated site.
         """
+        self._note(network, "links", None if only is None else only.astype(np.intp).tobytes())
+        return self._carriers(network, roaming, only)
+
+    def _carriers(self, network: Network, roaming: bool, only: Indices | None) -> Carriers:
         key = "carriers", network.name, roaming, only is None
         read = network, self.project.station_patterns, self.project.beam_patterns
         read += (None if only is None else only.tobytes(),)  # type: ignore[assignment]
@@ -203,6 +216,7 @@ class Scene:
             # A scene of its own gathers just the warnings that belong with these carriers.
             apart = copy(self)
             apart._start_afresh()
+            apart._resolved = None
             known = read, apart._new_carriers(network, roaming, only), apart._warnings
             self.memory.latest.put(key, known)
         self._warnings |= known[2]
@@ -235,8 +249,9 @@ class Scene:
         network = self.project.network(network_name)
         place, carriers = (
             self.link_place(network, link_name),
-            self.carriers(network, roaming=roaming),
+            self._carriers(network, roaming, None),
         )
+        self._note(network, "links", np.intp(place).tobytes())
         return carriers[np.searchsorted(carriers.link, place)]
 
     def _new_carriers(self, network: Network, roaming: bool, only: Indices | None) -> Carriers:

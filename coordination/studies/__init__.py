@@ -10,6 +10,7 @@ from coordination.errors import InputError
 from coordination.progress import Progress, no_progress
 from coordination.project import Project
 from coordination.project.settings import StudySettings
+from coordination.results.assumed import Watch
 from coordination.results.family import family_stages
 from coordination.results.result import Result
 from coordination.results.rewording import led_by
@@ -43,8 +44,10 @@ def study_alone(
 ) -> Iterator[Result]:
     """Its stages, without its family of curves."""
     settings = study_named(project, study) if isinstance(study, str) else study
-    answer = importlib.import_module(f"{__name__}.{settings.kind}").run(project, settings, progress)
-    yield from [answer] if isinstance(answer, Result) else answer
+    watch, run = Watch(project), importlib.import_module(f"{__name__}.{settings.kind}").run
+    answer = run(watch.project, settings, progress)
+    for result in [answer] if isinstance(answer, Result) else answer:
+        yield watch.told(result, settings)
 
 
 def study_named(project: Project, name: str) -> StudySettings:

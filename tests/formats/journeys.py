@@ -5,9 +5,10 @@ import pytest
 
 # The carriers are made up. Both stations stand in Dallas, inside each beam's highest contour.
 GALAXY_CARRIERS = """Made-up carriers
-Satellite;Carrier;Emission;Downlink frequency (GHz);Downlink EIRP (dBW);Station;Lat;Long;Dish (m)
-Galaxy 16;Video;36M0G7W;11,96;50,4;Dallas;32,78 N;96,8° W;1,2
-Galaxy 19;Data;36M0G7W;11,96;47,5;Dallas;32,78 N;96,8° W;1,8
+Satellite;Carrier;Emission;Downlink frequency (GHz);Downlink EIRP (dBW);Station;Lat;Long;\
+Dish (m);Pattern;Station keeping
+Galaxy 16;Video;36M0G7W;11,96;50,4;Dallas;32,78 N;96,8° W;1,2;S.580-6;0
+Galaxy 19;Data;36M0G7W;11,96;47,5;Dallas;32,78 N;96,8° W;1,8;S.580-6;0
 """
 
 

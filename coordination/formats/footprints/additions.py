@@ -3,6 +3,7 @@
 from typing import Any
 
 from coordination.errors import InputError
+from coordination.formats import supplied
 from coordination.formats.footprints import levels
 from coordination.formats.footprints.areas import area_vertices
 from coordination.formats.footprints.drawing import Diagram, Territory
@@ -10,6 +11,7 @@ from coordination.formats.footprints.options import ABSOLUTE_UNITS, MEANINGS, Fo
 from coordination.formats.reading import Proposal, Reading, build, clean_name, free_name, rebuild
 from coordination.geometry import Orbit
 from coordination.project import Beam, Network, ServiceArea, Station
+from coordination.project.assumed import marked
 from coordination.project.contours import contour_pattern
 from coordination.project.fields import MAX_TEXT_LENGTH, unmarked_where_changed
 from coordination.project.link_columns import link_columns
@@ -78,14 +80,17 @@ class Additions:
     ) -> None:
         self._reading, self._options, self._known = reading, options, known
         self._longitude_deg = longitude_deg
-        self._network = network = known or build(
-            Network, "Options", name=options.network, longitude_deg=longitude_deg
+        self._network = network = known or supplied.new_network(
+            "Options", name=options.network, longitude_deg=longitude_deg
         )
         self._beams = {beam.name: beam for beam in network.beams}
         self._areas = {area.name: area for area in network.areas}
         self._stations = {station.name: station for station in network.stations}
         self._beam_rows: list[tuple[Cell, ...]] = []
         self._notes = [network.notes] if network.notes else []
+        if known is None:
+            gaps = " and ".join(mark.note for mark in network.assumed)
+            reading.guesses.append(f"None is given, so the new network has {gaps}.")
         if abs(network.longitude_deg - longitude_deg) % 360 > 1e-3:
             reading.guesses.append(
                 f"The file is drawn for {longitude_deg:g}° E, but “{network.name}” is at "
@@ -139,7 +144,12 @@ class Additions:
         notes += [f"{_REPAIRS[fault]}: {count:,}" for fault, count in pattern.repairs.items()]
         if old is not None and old.steering_area:
             notes.append(f"it stays steerable over “{old.steering_area}”")
-        beam = self._fill(old or Beam(name=name), changes)
+        gaps = {}
+        if old is None and "noise_temperature_k" not in changes:
+            gaps["noise_temperature_k"] = supplied.BEAM_NOISE
+        if stated_dbi is None and options.peak_gain_dbi is None and not (old and old.peak_gain_dbi):
+            gaps["peak_gain_dbi"] = "a peak gain estimated from the size of the beam"
+        beam = self._beams[name] = marked(self._fill(old or Beam(name=name), changes), gaps)
         for other in sorted(_copies_of(self._network, name) & self._beams.keys()):
             # A copy is there for its own noise temperature.
             shape = {key: value for key, value in changes.items() if key != "noise_temperature_k"}
@@ -152,6 +162,12 @@ class Additions:
     def _fill(self, old: Beam, changes: dict[str, Any]) -> Beam:
         new = unmarked_where_changed(old, rebuild(old, f"beam “{old.name}”", **changes))
         self._beams[old.name] = new
+        # A station that is anywhere in this beam has the aim point for its stated site.
+        areas = {a.name for a in self._areas.values() if (a.shape, a.beam) == ("contour", old.name)}
+        for station in self._stations.values() if areas else ():
+            if station.area in areas and any(m.field == "latitude_deg" for m in station.assumed):
+                site = supplied.stated_site(new, self._network.longitude_deg)
+                self._stations[station.name] = station.model_copy(update=site)
         return new
 
     def _peak_dbi(
@@ -207,7 +223,13 @@ class Additions:
             )
         for number, (east, north) in enumerate(points, start=1):
             label = free_name(f"{name[:100].strip()} {number}", self._stations)
-            self._stations[label] = Station(name=label, latitude_deg=north, longitude_deg=east)
+            self._stations[label] = marked(
+                Station(name=label, latitude_deg=north, longitude_deg=east),
+                {
+                    "diameter_m": "a dish of the usual size",
+                    "noise_temperature_k": supplied.STATION_NOISE,
+                },
+            )
         if points:
             guesses.append(
                 f"The test points of “{name}” become default stations, with no pattern yet."

@@ -22,7 +22,7 @@ from coordination.formats.stock import UNUSED_HOPS
 from coordination.project import Link, Network, Project
 from coordination.project.assumed import marks
 from coordination.project.fields import specs_of
-from coordination.project.network import MAX_TAGS
+from coordination.project.links import MAX_TAGS
 from coordination.project.parsing import parse_field
 from coordination.project.typed_units import unaccented
 from coordination.results.wording import counted

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, TypeVar
 
 from coordination.antennas.names import STATION_PATTERNS, usual_name
@@ -16,6 +17,7 @@ from coordination.formats.supplied import new_network
 from coordination.geometry.ellipsoid import wrap_deg
 from coordination.project import Network, Project, StationPattern
 from coordination.project.fields import MAX_NAME_LENGTH, Item
+from coordination.project.references import names_in
 
 ORBIT_FIELDS = {"station_keeping": "station_keeping_deg", "inclination": "inclination_deg"}
 _Item = TypeVar("_Item", bound=Item)
@@ -93,15 +95,20 @@ class Parts(dict[str, Any]):
 class NetworkDraft:
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.stations, self.beams, self.areas, self.links = map(
-            Parts, (network.stations, network.beams, network.areas, network.links)
+        self.stations, self.beams, self.areas = map(
+            Parts, (network.stations, network.beams, network.areas)
         )
+
+    @cached_property
+    def links(self) -> Parts:
+        """A filing makes each of its links only when asked."""
+        return Parts(self.network.links)
 
     def finished(self) -> Network:
         changes = {
             name: tuple(parts.values())
             for name in ("stations", "beams", "areas", "links")
-            if (parts := getattr(self, name)).touched
+            if name in vars(self) and (parts := getattr(self, name)).touched
         }
         return rebuild(self.network, self.network.name, **changes) if changes else self.network
 
@@ -175,8 +182,8 @@ class Draft:
         if self._holders is None:
             self._holders = {}
             for network in self._project.networks:
-                for part in getattr(network, collection):
-                    self._holders.setdefault(part.name.casefold(), []).append(network.name)
+                for each in names_in(getattr(network, collection)):
+                    self._holders.setdefault(each.casefold(), []).append(network.name)
         holders = self._holders.get(clean_name(name).casefold(), [""])
         if len(holders) > 1:
             raise InputError(

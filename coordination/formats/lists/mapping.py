@@ -124,7 +124,7 @@ def _part_in(
     if not cells or (editor_of(kind, key) == "text" and key != "direction"):
         return ""
     sides = {compass_of(cell) for cell in set(cells)}
-    editors = {editor_of(kind, each) for each in keys}
+    editors = {editor_of(kind, each) for n, each in enumerate(keys) if n != column}
     fits = [each for each in _SIDES if sides <= _SIDES[each] and each in editors]
     if fits and (key != "direction" or follows in fits):
         is_named = part == "hemisphere" or editor_of(kind, key) in _SIDES

@@ -119,16 +119,11 @@ def with_stated(station: Station, fields: dict[str, Any], home: NetworkDraft) ->
 
 
 def anywhere_in(beam: Beam, station: Station, home: NetworkDraft, below_peak_db: float) -> Station:
-    """Its stated site, for studies that ask for one, is the aim point."""
     area = supplied.coverage_of(beam, below_peak_db)
     area = home.areas.alike(area, area.name) or home.areas.add(area, area.name)
-    site_deg, satellite_deg = (
-        (beam.aim_latitude_deg, beam.aim_longitude_deg),
-        home.network.longitude_deg,
+    placed = station.changed(
+        area=area.name, **supplied.stated_site(beam, home.network.longitude_deg)
     )
-    if _elevation_deg(*site_deg, satellite_deg) < area.min_elevation_deg:
-        site_deg = 0.0, satellite_deg
-    placed = station.changed(area=area.name, latitude_deg=site_deg[0], longitude_deg=site_deg[1])
     return marked(placed, dict.fromkeys(SITE_FIELDS, supplied.ANYWHERE))
 
 
