@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 from coordination.errors import InputError
 from coordination.formats import grasp, lists, nsma, planet, sns
+from coordination.formats.constellations import masks, orbits
 from coordination.formats.footprints import reader as footprints
 from coordination.formats.reading import Proposal, Reading
 from coordination.formats.source import Source
@@ -17,7 +18,10 @@ from coordination.project.settings import settings_type
 
 _LAYOUT_OPTIONS = ("sheet", "kind", "records_in", "heading_row", "separator")
 _FIRST_STUDIES = ("carrier_pairs", "coordination_triggers")
-_KNOWN = "GXT, KML, KMZ, GeoJSON, SNS databases (.mdb), NSMA, MSI, GRASP cuts, CSV and XLSX"
+_KNOWN = (
+    "GXT, KML, KMZ, GeoJSON, SNS databases (.mdb), TLE, OMM, the XML of S.1503, NSMA, MSI, "
+    "GRASP cuts, CSV and XLSX"
+)
 
 
 class Reader(Protocol):
@@ -29,7 +33,7 @@ class Reader(Protocol):
 
 
 # In the order in which they are asked; lists come last, as they take any table.
-_READERS: list[Reader] = [sns, footprints, nsma, planet, grasp, lists]
+_READERS: list[Reader] = [sns, orbits, masks, footprints, nsma, planet, grasp, lists]
 
 
 def import_file(

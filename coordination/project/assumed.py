@@ -9,7 +9,6 @@ from coordination.project.model import Project
 from coordination.project.network import Network
 from coordination.project.references import Path, listed_in
 
-SENTENCE_START = "Assumed at import and not confirmed: "
 _NAMED_IN_A_SENTENCE = 4
 _Marked = TypeVar("_Marked", bound=Item)
 
@@ -98,7 +97,8 @@ def assumed_sentences(items: Iterable[Labelled]) -> list[str]:
         for mark in marks_in_use(item):
             labels.setdefault(mark.note, {})[label] = None
     return [
-        f"{SENTENCE_START}{note}, for {_listed(list(named))}." for note, named in labels.items()
+        f"Assumed at import and not confirmed: {note}, for {_listed(list(named))}."
+        for note, named in labels.items()
     ]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from coordination.project import Network, Project
-from coordination.project.assumed import SENTENCE_START, Labelled, assumed_sentences, marked_items
+from coordination.project.assumed import Labelled, assumed_sentences, marked_items
 from coordination.project.fields import Item
 from coordination.project.filed_links import FiledLinks
 from coordination.project.link_columns import link_columns
@@ -36,9 +36,8 @@ class Watch:
         if not sentences:
             return result
         rest = [each for each in result.warnings if each not in sentences]
-        own = [each for each in rest if SENTENCE_START not in each or not self._resolved]
         summary = f"{result.summary.removesuffix(RESTS_ON_ASSUMED).rstrip()} {RESTS_ON_ASSUMED}"
-        return replace(result, summary=summary, warnings=[*own, *sentences])
+        return replace(result, summary=summary, warnings=[*rest, *sentences])
 
     def _items(self) -> Iterator[Labelled]:
         networks: dict[str, tuple[Network, dict[str, set[Any]]]] = {}
@@ -68,7 +67,11 @@ def _resolved_items(network: Network, used: dict[str, set[Any]]) -> Iterator[Lab
             link for place, link in listed_in(network.links) if link.assumed and chosen[place]
         ]
         if isinstance(network.links, FiledLinks):
-            groups = set(network.links.groups_at(np.flatnonzero(chosen)))
+            groups = set(
+                network.links.groups_at(
+                    np.flatnonzero(chosen & (network.links.order >= 0)).tolist()
+                )
+            )
             parts += [group for group in network.groups if group.name in groups]
     for kind, wanted in names.items():
         for part in getattr(network, kind):
