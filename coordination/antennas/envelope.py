@@ -14,6 +14,8 @@ from coordination.units import Floats
 _BLOCK = 16_384  # Temporaries of this size stay in the processor's cache.
 _PARABOLA_DB = 0.0025
 
+_ROUNDING_DB = 1e-12
+
 
 class Piece(NamedTuple):
     """Below `until_deg`: level − fall × log φ, or `curve` if there is one."""
@@ -109,8 +111,18 @@ class Envelope:
         angles = np.unique([np.nextafter(joints, 0), joints])
         return angles, self.gain_dbi(angles)
 
+    @cached_property
+    def _falls_until_deg(self) -> float:
+        """The gain never rises before this angle."""
+        angles, levels = self._turning_points
+        ends = self.gain_dbi([0, 180])
+        rises = np.diff(np.concatenate([ends[:1], levels, ends[1:]])) > _ROUNDING_DB
+        return float(np.append(0, angles)[rises.argmax()]) if rises.any() else math.inf
+
     def highest_dbi(self, low_deg: Floats, high_deg: Floats) -> Floats:
         """The greatest gain anywhere between two angles."""
+        if high_deg.max() < self._falls_until_deg:
+            return self.gain_dbi(low_deg)
         gains = np.maximum(self.gain_dbi(low_deg), self.gain_dbi(high_deg))
         angles, levels = self._turning_points
         first, last = np.searchsorted(angles, [low_deg.min(), high_deg.max()])
