@@ -132,11 +132,12 @@ class Envelope:
 
     def sole_slope(self, low_deg: float, high_deg: float) -> tuple[float, float] | None:
         """Level and fall, if one falling piece of level − fall × log φ spans both angles."""
-        for piece in self._pieces:
-            if piece.until_deg > low_deg:
-                spans = low_deg > 0 and piece.until_deg > high_deg
-                is_slope = piece.curve is None and piece.fall_db >= 0
-                return (piece.level_dbi, piece.fall_db) if spans and is_slope else None
+        for until_deg, level_dbi, fall_db, curve in self._pieces:
+            if until_deg > low_deg:
+                if curve or fall_db < 0 or low_deg <= 0 or until_deg <= high_deg:
+                    return None
+                is_clipped = level_dbi - fall_db * math.log10(low_deg) > self.peak_dbi
+                return None if is_clipped else (level_dbi, fall_db)
         return None
 
     def lowest_dbi(self, pointing_error_deg: float) -> float:

@@ -39,6 +39,10 @@ class Orbit:
         require_range("station_keeping_deg", self.station_keeping_deg, 0, 5)
         require_range("inclination_deg", self.inclination_deg, 0, 15)
 
+    def __hash__(self) -> int:
+        # It is in the key of all remembered geometry, and this is quicker than all three fields.
+        return hash(self.longitude_deg)
+
     @cached_property
     def position_km(self) -> Floats:
         return orbit_position_km(self.longitude_deg)

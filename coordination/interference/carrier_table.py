@@ -1,8 +1,8 @@
 """Many carriers as named arrays, with one entry for each carrier."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
-from functools import cache, cached_property
+from dataclasses import dataclass, fields
+from functools import cached_property
 from itertools import accumulate
 from typing import Any, Self, TypeVar, cast, overload
 
@@ -58,9 +58,16 @@ def spans(low_mhz: Floats, high_mhz: Floats) -> list[tuple[float, float]]:
     return list(zip(lows, highs + reach_mhz[-1:].tolist(), strict=True))
 
 
-@cache
-def _field_names(table_type: Any) -> tuple[str, ...]:
-    return tuple(each.name for each in fields(table_type))
+_FIELD_NAMES: dict[type, tuple[list[str], list[str]]] = {}
+
+
+def _field_names(table: Any) -> tuple[list[str], list[str]]:
+    """Those that have an entry for each row, and the others."""
+    if type(table) not in _FIELD_NAMES:
+        names = [each.name for each in fields(table)]
+        arrays = [name for name in names if isinstance(getattr(table, name), np.ndarray | Legs)]
+        _FIELD_NAMES[type(table)] = arrays, [name for name in names if name not in arrays]
+    return _FIELD_NAMES[type(table)]
 
 
 class Columns:
@@ -68,19 +75,27 @@ class Columns:
 
     @property
     def columns(self) -> dict[str, Any]:
-        values = ((name, getattr(self, name)) for name in _field_names(cast(Hashable, type(self))))
-        return {name: each for name, each in values if isinstance(each, np.ndarray | Legs)}
+        values = self.__dict__
+        return {name: values[name] for name in _field_names(self)[0]}
 
     @property
     def nbytes(self) -> int:
         return sum(each.nbytes for each in self.columns.values())
 
     def take(self, rows: Any) -> Self:
-        chosen = {
-            name: each.take(rows) if isinstance(each, Columns) else each[rows]
-            for name, each in self.columns.items()
-        }
-        return cast(Self, replace(cast(Any, self), **chosen))
+        if isinstance(rows, np.ndarray) and rows.dtype == bool:
+            rows = np.flatnonzero(rows)
+        part, values, (arrays, others) = (
+            object.__new__(type(self)),
+            self.__dict__,
+            _field_names(self),
+        )
+        # Not through the constructor, which costs more than the indexing where rows are few.
+        for name in arrays:
+            each = values[name]
+            part.__dict__[name] = each.take(rows) if type(each) is Legs else each[rows]
+        part.__dict__.update((name, values[name]) for name in others)
+        return part
 
     def at(self, rows: Any) -> Self:
         """As `take`, for reading only: just the arrays that are read get copied."""

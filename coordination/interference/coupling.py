@@ -4,10 +4,8 @@ A coupling is the product of both antenna gains over the squared range, in 1/km�
 directions. What depends on an area's many sites is cached, so that editing a power redoes none.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -20,7 +18,7 @@ from coordination.geometry.separation import separation_range_deg
 from coordination.interference.carriers import Terminal
 from coordination.interference.search import search_sites
 from coordination.memory import Memory, remembered
-from coordination.units import Floats, from_db
+from coordination.units import Floats, Indices, from_db
 
 _Key = TypeVar("_Key", bound=Hashable)
 
@@ -99,38 +97,44 @@ def wanted_sites(terminal: Terminal, others: Sequence[GroundBeam]) -> tuple[Site
     return _weakest_first(terminal.memory, sites, terminal.beam.as_relative[0])
 
 
-class Exposure:
-    """Between another network's beam and stations that may stand at these sites.
+@remembered
+def _angles_deg(sites: Sites, own: Orbit, other: Orbit, *, memory: Memory) -> tuple[float, float]:
+    smallest_deg, largest_deg = separation_limits_deg(memory, sites, own, other)
+    return float(smallest_deg.min()), float(largest_deg.max())
+
+
+@remembered
+def _slope(
+    sites: Sites, own: Orbit, other: Orbit, error_deg: float, fall_db: float, *, memory: Memory
+) -> Floats:
+    return (separation_limits_deg(memory, sites, own, other)[0] - error_deg) ** (-fall_db / 10)
+
+
+def side_lobe_rows(
+    terminals: Sequence[Terminal], sites: Sites, other: Orbit
+) -> tuple[Floats, Indices, Floats]:
+    """`side_lobe` of stations of one satellite, as level[n] × rows[row[n]].
 
     A dish has a pattern of its own at each frequency, but its side lobes mostly lie on one slope
     A − B log φ. All such dishes share one row over the sites, and differ by the level A.
     """
-
-    def __init__(self, memory: Memory, sites: Sites, own: Orbit, other: GroundBeam) -> None:
-        self._memory, self._sites, self._own, self._other = memory, sites, own, other
-        self._smallest_deg, largest_deg = separation_limits_deg(memory, sites, own, other.orbit)
-        self._span_deg = float(self._smallest_deg.min()), float(largest_deg.max())
-        self._rows: dict[Hashable, Floats] = {}
-
-    def coupling(self, terminal: Terminal) -> tuple[float, Floats]:
-        """`stray_coupling` as a level and a row. Stations that share a row get one object."""
+    memory, sight = terminals[0].memory, (sites, terminals[0].beam.orbit, other)
+    low_deg, high_deg = _angles_deg(memory, *sight, memory=memory)
+    number_of: dict[Hashable, int] = {}
+    levels_dbi, numbers, rows = [], [], []
+    for terminal in terminals:
         antenna, error_deg = terminal.antenna, terminal.pointing_error_deg
-        low_deg, high_deg = self._span_deg[0] - error_deg, self._span_deg[1] + error_deg
-        slope = antenna.sole_slope(low_deg, high_deg)
-        if slope is None or slope[0] - slope[1] * math.log10(low_deg) > antenna.peak_dbi:
-            if (key := (antenna, error_deg)) not in self._rows:
-                gain = side_lobe(terminal, self._sites, self._other.orbit)
-                self._rows[key] = gain * self._beam_factor
-            return 1.0, self._rows[key]
-        level_dbi, fall_db = slope
-        if (shape := (fall_db, error_deg)) not in self._rows:
-            gain = from_db(-fall_db * np.log10(self._smallest_deg - error_deg))
-            self._rows[shape] = gain * self._beam_factor
-        return 10 ** (level_dbi / 10), self._rows[shape]
-
-    @cached_property
-    def _beam_factor(self) -> Floats:
-        return beam_factor(self._memory, self._other, self._sites, "highest")
+        slope = antenna.sole_slope(low_deg - error_deg, high_deg + error_deg)
+        number = number_of.setdefault((error_deg, slope[1] if slope else antenna), len(rows))
+        if number == len(rows):
+            rows.append(
+                _slope(memory, *sight, error_deg, slope[1], memory=memory)
+                if slope
+                else side_lobe(terminal, sites, other)
+            )
+        levels_dbi.append(slope[0] if slope else 0.0)
+        numbers.append(number)
+    return from_db(levels_dbi), np.array(numbers), np.array(rows)
 
 
 def _positions_by(keys: Sequence[_Key]) -> dict[_Key, list[int]]:
@@ -170,14 +174,14 @@ def _side_lobes_dbi(legs: Sequence[Terminal], smallest_deg: Floats, largest_deg:
         )
         if slope:
             on_slopes.append(first)
-            slopes.append((*slope, antenna.peak_dbi, error_deg))
+            slopes.append((*slope, error_deg))
         else:
             limits_deg = smallest_deg[:, chosen], largest_deg[:, chosen]
             gains_dbi[:, chosen] = side_lobe_dbi(antenna, error_deg, *limits_deg)
     if slopes:
-        level_dbi, fall_db, peak_dbi, errors_deg = np.array(slopes).T
+        level_dbi, fall_db, errors_deg = np.array(slopes).T
         decades = np.log10(smallest_deg[:, on_slopes] - errors_deg)
-        gains_dbi[:, on_slopes] = np.minimum(level_dbi - fall_db * decades, peak_dbi)
+        gains_dbi[:, on_slopes] = level_dbi - fall_db * decades
     return gains_dbi
 
 

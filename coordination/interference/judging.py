@@ -96,21 +96,29 @@ class Judged:
             is_counted,
         )
 
-    def sums(self, *, margins_only: bool = False) -> Sums:
+    def _unbeaten(self) -> tuple[Terms, Indices]:
+        """The terms that a sum may count, and their pairs. Of a fold's alternatives, one that
+        another beats in every part is the worst nowhere."""
         every = self._terms
-        if not len(every):
-            return Sums(self.pairs(every.victim), self._unharmed(), every.victim, self._noise())
-        # Of a fold's alternatives, one that another beats in every part is the worst nowhere.
         kept = np.flatnonzero(
             unbeaten(
-                every.victim * (self._fold.max() + 1) + self._fold,
+                every.victim * (self._fold.max(initial=0) + 1) + self._fold,
                 self._highest_i_over_c * every.protection_ratio,
                 *(every.uplink_w, every.downlink_w, every.protection_ratio),
                 *(every.follows_cn, ~every.follows_cn),
             )
         )
-        terms = every if len(kept) == len(every) else every.take(kept)
-        worst = self.search.of_sums(terms, margins_only=margins_only)
+        return every if len(kept) == len(every) else every.take(kept), kept
+
+    def highest_sums(self, known: Floats) -> Floats:
+        """See `Search.highest_sums`."""
+        return self.search.highest_sums(self._unbeaten()[0], known)
+
+    def sums(self) -> Sums:
+        terms, kept = self._unbeaten()
+        if not len(terms):
+            return Sums(self.pairs(kept), self._unharmed(), kept, self._noise())
+        worst = self.search.of_sums(terms)
         starts = run_starts(terms.victim, terms.network)
         single, counted = self._sums(terms, kept, starts, worst.single_entries)
         total, _ = self._sums(terms, kept, run_starts(terms.victim), worst.aggregates)
@@ -198,7 +206,7 @@ def _by_direction(ratios: Ratios) -> dict[str, Floats]:
     }
 
 
-def together(parts: list[Entries], *, apart: bool) -> Entries:
+def _together(parts: list[Entries], *, apart: bool) -> Entries:
     """The same rows from one judgement, or from the uplink's and the downlink's."""
     if len(parts) == 1:
         return replace(parts[0], apart=apart)
@@ -217,7 +225,7 @@ def together(parts: list[Entries], *, apart: bool) -> Entries:
 
 def rows_of(batch: Batch, judged: list[Judged], fold: Indices, *, apart: bool) -> Rows:
     sums = [each.sums() for each in judged]
-    pairs = together([j.pairs(s.counted) for j, s in zip(judged, sums, strict=True)], apart=apart)
+    pairs = _together([j.pairs(s.counted) for j, s in zip(judged, sums, strict=True)], apart=apart)
     victims, count = batch.victims, len(batch.victims)
     own_i_over_c = from_db(-victims.uplink.own_ci_db) + from_db(-victims.downlink.own_ci_db)
     sites = [np.full(count, None, dtype=object) for _ in DIRECTIONS]
@@ -236,8 +244,8 @@ def rows_of(batch: Batch, judged: list[Judged], fold: Indices, *, apart: bool) -
     )
     return Rows(
         pairs,
-        together([each.single_entries for each in sums], apart=apart),
-        together([each.aggregates for each in sums], apart=apart),
+        _together([each.single_entries for each in sums], apart=apart),
+        _together([each.aggregates for each in sums], apart=apart),
         _folds(batch, pairs, fold),
         links,
     )

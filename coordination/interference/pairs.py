@@ -16,7 +16,7 @@ from coordination.interference.carrier_table import Carriers, classes_of
 from coordination.interference.carriers import DIRECTIONS, Carrier
 from coordination.interference.criteria import Criteria, is_examination
 from coordination.interference.entries import Assessment, Entries, Folds, Links, in_victim_order
-from coordination.interference.judging import Judged, Rows, rows_of, together
+from coordination.interference.judging import Judged, Rows, rows_of
 from coordination.interference.overlap import pair_count_bounds
 from coordination.interference.paths import Batch, batches
 from coordination.interference.reuse import still_true
@@ -111,11 +111,10 @@ def lowest_margins(
     apart, highest = is_examination(criteria), np.zeros(2)
     rows = np.arange(len(victims))
     for _, judged, _ in _judged(victims, rows, interferers, criteria, apart, progress):
-        sums = [each.sums(margins_only=True) for each in judged]
-        for level in range(2):
-            entries = together([each[level] for each in sums], apart=apart)  # type: ignore[misc]
-            highest[level] = entries.i_over_allowed.max(initial=highest[level])
-    return LowestMargins(*(-to_db(highest)).tolist())
+        for each in judged:
+            highest = each.highest_sums(highest)
+    single_db, total_db = (-to_db(highest)).tolist()
+    return LowestMargins(single_db, total_db + criteria.required_ci.aggregate_relief_db)
 
 
 def _judged(

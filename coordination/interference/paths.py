@@ -13,10 +13,12 @@ import numpy as np
 from coordination.antennas.beams import GroundBeam
 from coordination.errors import InputError
 from coordination.geometry.ellipsoid import Sites
+from coordination.geometry.orbit import Orbit
 from coordination.interference.carrier_table import Carriers, Legs, classes_of
 from coordination.interference.carriers import DIRECTIONS, Direction, Terminal
 from coordination.interference.coupling import (
-    Exposure,
+    beam_factor,
+    side_lobe_rows,
     stated_stray_couplings,
     stated_wanted_couplings,
     wanted_sites,
@@ -27,7 +29,7 @@ from coordination.interference.overlap import (
     overlap_mhz,
     overlapping_pairs,
 )
-from coordination.interference.search import adds_sites, search_sites
+from coordination.interference.search import adds_sites
 from coordination.progress import Progress
 from coordination.units import Floats, Indices, from_db
 
@@ -137,7 +139,6 @@ class WorstCouplings:
         self._table[fixed, :-1] = stated_stray_couplings(
             [self._terminals[number] for number in fixed], self._beams
         )
-        self._exposures: dict[Hashable, Exposure] = {}
 
     def between(self, station_rows: Indices, beam_rows: Indices) -> Floats:
         cell = self._station[station_rows] % len(self._table) * self._table.shape[1]
@@ -146,22 +147,19 @@ class WorstCouplings:
         couplings = table[cell]
         if not (missing := np.isnan(couplings)).any():
             return couplings
-        highest: dict[int, float] = {}
+        alike: dict[tuple[int, Hashable], list[int]] = {}
         for each in np.flatnonzero(np.bincount(cell[missing])).tolist():
             station, beam = divmod(each, self._table.shape[1])
             terminal = self._terminals[station]
-            level, row = self._exposure(terminal, self._beams[beam]).coupling(terminal)
-            if id(row) not in highest:
-                highest[id(row)] = float(row.max())
-            table[each] = level * highest[id(row)]
+            key = beam, (terminal.area, terminal.place.height_m, terminal.beam)
+            alike.setdefault(key, []).append(station)
+        for (beam, _), stations in alike.items():
+            terminals, other = [self._terminals[each] for each in stations], self._beams[beam]
+            sites, _ = wanted_sites(terminals[0], [other])
+            levels, row, rows = side_lobe_rows(terminals, sites, other.orbit)
+            rows *= beam_factor(terminals[0].memory, other, sites, "highest")
+            self._table[stations, beam] = levels * rows.max(axis=1)[row]
         return table[cell]
-
-    def _exposure(self, terminal: Terminal, beam: GroundBeam) -> Exposure:
-        key = terminal.area, terminal.place.height_m, terminal.beam, beam
-        if key not in self._exposures:
-            sites = search_sites(terminal, [beam])
-            self._exposures[key] = Exposure(terminal.memory, sites, terminal.beam.orbit, beam)
-        return self._exposures[key]
 
 
 class _Stretch:
@@ -173,7 +171,6 @@ class _Stretch:
         self._their_beams, self._their_beam = theirs.downlink.numbered_by(relative_beam)
         self._carrier_w = {way: self._wanted_w(way) for way in self._first}
         self._couplings: dict[Direction, WorstCouplings] = {}
-        self._exposures: dict[tuple[Sites, int], Exposure] = {}
 
     def _wanted_w(self, way: Direction) -> Floats:
         legs = self._ours.leg(way)
@@ -289,17 +286,21 @@ class _Stretch:
     ) -> tuple[Floats, Indices, Floats]:
         """For each pair a level and a row, and those rows over the receiver's sites."""
         terminals, station = self._ours.downlink.in_use
-        beam_count = len(self._their_beams)
-        cell = station[victim] * beam_count + self._their_beam[interferer]
-        used = np.bincount(cell, minlength=1)
-        levels, row_of = np.zeros(len(used)), np.zeros(len(used), dtype=np.intp)
-        rows: dict[int, tuple[int, Floats]] = {}
-        for each in np.flatnonzero(used).tolist():
-            terminal, key = terminals[each // beam_count], (sites, each % beam_count)
-            if key not in self._exposures:
-                beam = self._their_beams[key[1]]
-                self._exposures[key] = Exposure(terminal.memory, sites, terminal.beam.orbit, beam)
-            levels[each], row = self._exposures[key].coupling(terminal)
-            row_of[each] = rows.setdefault(id(row), (len(rows), row))[0]
-        stray_gain = np.array([row for _, row in rows.values()] or [np.zeros(len(sites))])
-        return levels[cell], row_of[cell], stray_gain
+        station, beam = station[victim], self._their_beam[interferer]
+        is_met = np.zeros((len(self._their_beams), len(terminals)), dtype=bool)
+        is_met[beam, station] = True
+        levels, row_of = np.zeros(is_met.shape), np.zeros(is_met.shape, dtype=np.intp)
+        by_orbit: dict[Orbit, list[int]] = {}
+        for number in np.flatnonzero(is_met.any(axis=1)).tolist():
+            by_orbit.setdefault(self._their_beams[number].orbit, []).append(number)
+        rows, count = [], 0
+        for orbit, numbers in by_orbit.items():
+            met = np.flatnonzero(is_met[numbers].any(axis=0))
+            level, row, lobes = side_lobe_rows([terminals[n] for n in met.tolist()], sites, orbit)
+            for number in numbers:
+                levels[number, met], row_of[number, met] = level, row + count
+                other = self._their_beams[number]
+                rows.append(lobes * beam_factor(terminals[0].memory, other, sites, "highest"))
+                count += len(lobes)
+        stray_gain = np.concatenate(rows) if rows else np.zeros((1, len(sites)))
+        return levels[beam, station], row_of[beam, station], stray_gain

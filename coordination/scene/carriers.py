@@ -8,7 +8,7 @@ from coordination.interference.arc import Band
 from coordination.interference.carrier_table import Carriers, Legs, classes_of, spans
 from coordination.interference.carriers import Direction, Terminal
 from coordination.project import Network
-from coordination.project.link_columns import HopColumns, link_columns
+from coordination.project.link_columns import HopColumns, LinkColumns, link_columns
 from coordination.units import Floats, Indices
 
 TerminalOf = Callable[[Direction, int, int, float, int], Terminal]
@@ -33,9 +33,10 @@ def bands_by_service(network: Network) -> dict[Direction, dict[str, list[Band]]]
     return {"uplink": bands(links.uplink), "downlink": bands(links.downlink)}
 
 
-def carriers_of(network: Network, terminal_of: TerminalOf, only: Indices | None) -> Carriers:
+def carriers_of(
+    network: Network, links: LinkColumns, terminal_of: TerminalOf, only: Indices | None
+) -> Carriers:
     """Its links that are on the air; with `only`, just those at these places."""
-    links = link_columns(network)
     rows = np.flatnonzero(links.on_air & network.on_air)
     rows = rows if only is None else np.intersect1d(rows, only)
     by_diameter = np.array([*(each.size_by == "diameter" for each in network.stations), False])

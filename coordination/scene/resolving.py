@@ -24,7 +24,7 @@ from coordination.project import (
 )
 from coordination.project.contours import Contours
 from coordination.project.fields import Item
-from coordination.project.link_columns import link_columns
+from coordination.project.link_columns import LinkColumns, link_columns
 from coordination.scene.carriers import carriers_of
 from coordination.scene.item_models import ground_beam, served_area, shared_antenna, whole_area
 from coordination.units import Indices
@@ -228,9 +228,20 @@ class Scene:
         networks = (each for each in self.project.networks if each.name != but)
         return Carriers.joined([self.carriers(each, roaming=roaming) for each in networks])
 
+    def _columns(self, network: Network) -> LinkColumns:
+        """Kept while its links stay, as they do when the satellite moves or a dish grows."""
+        key, parts = ("columns", network.name), (*network.stations, *network.beams)
+        read = network.protection_date, len(network.stations), [each.name for each in parts]
+        known = self.memory.latest.get(key)
+        if known is None or known[0] is not network.links or known[1] != read:
+            known = network.links, read, link_columns(network)
+            self.memory.latest.put(key, known)
+        columns: LinkColumns = known[2]
+        return columns
+
     def link_place(self, network: Network, link_name: str) -> int:
         """Its place among the network's links. No name means the first that is on the air."""
-        links = link_columns(network)
+        links = self._columns(network)
         if not link_name and links.on_air.any():
             place = int(links.on_air.argmax())
         elif link_name in links.names:
@@ -284,7 +295,7 @@ class Scene:
                 with blaming(network.name, network.links[link_at].name, way.capitalize()):
                     raise
 
-        carriers = carriers_of(network, terminal_of, only)
+        carriers = carriers_of(network, self._columns(network), terminal_of, only)
         self._check_horizon(network, [used[place] for place in sorted(used)])
         return carriers
 
