@@ -273,7 +273,7 @@ def _carrier_matrix(way: _Way, is_victim: Flags, is_source: Flags, rules: Rules)
     ]
     grid = _Grid(items, *way.sides(folded[0][0], folded[1][0]))
     rows_name, columns_name = way.sides(folded[0][1], folded[1][1])
-    is_folded = grid.total("count").max() > 1
+    is_folded = bool(grid.total("count").max() > 1)
     return grid.matrix(
         way.title,
         rows_name,

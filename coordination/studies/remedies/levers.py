@@ -33,7 +33,9 @@ DOWNLINK_DENSITY, UPLINK_DENSITY = "Downlink power density", "Uplink power densi
 RECEIVE_DISH, SEPARATION = "Victim's receive dish", "Separation, interferer moves"
 
 _POWER_STEPS_DB = (0.5, *map(float, (1, 2, 3, 4, 6, 8, 10, 13, 16, 20, 25, 30, 40, 60)))
-_GRID_RATIO = 1.06
+# Each step is this share of the value. An envelope only falls, and so allows longer steps than a
+# measured pattern, whose nulls and lobes may clear or fail a narrow stretch.
+_FINE_STEP, _COARSE_STEP = 0.06, 0.12
 _SMALLEST_DISH_M, _LARGEST_DISH_M = 0.3, 32.0
 _FURTHEST_MOVE_DEG = 30.0
 _FINEST_MOVE_DEG = 0.05
@@ -211,11 +213,19 @@ def _diameter_m(station: Station, frequency_mhz: float) -> float:
     return wavelengths * LIGHT_SPEED_M_PER_S / (frequency_mhz * 1e6)
 
 
-def _outward(start: float, end: float, finest: float) -> list[float]:
+def has_lobes(project: Project) -> bool:
+    """Whether a pattern may have lobes. One of two points, as a filing's flat beam, has none."""
+    patterns = (*project.station_patterns, *project.beam_patterns)
+    return any(each.shape == "table" and len(each.table.points) > 2 for each in patterns)
+
+
+def _outward(project: Project, start: float, end: float, finest: float) -> list[float]:
     """Steps of a few per cent from `start`, which is left out, to `end`."""
+    share = _FINE_STEP if has_lobes(project) else _COARSE_STEP
+    finest *= share / _FINE_STEP
     values, value = [], start
     while value != end:
-        step = max(abs(value) * (_GRID_RATIO - 1), finest)
+        step = max(abs(value) * share, finest)
         value = (
             min(round(value + step, 3), end) if end > start else max(round(value - step, 3), end)
         )
@@ -297,8 +307,8 @@ def _dish(
         "m",
         present_m,
         0.001,
-        _outward(present_m, max(present_m, _LARGEST_DISH_M), 0.01),
-        _outward(present_m, min(present_m, _SMALLEST_DISH_M), 0.01),
+        _outward(project, present_m, max(present_m, _LARGEST_DISH_M), 0.01),
+        _outward(project, present_m, min(present_m, _SMALLEST_DISH_M), 0.01),
         edits,
         remark=remark,
         caveat="its pattern is a table, which keeps its shape whatever the diameter" * tabulated,
@@ -322,8 +332,10 @@ def _separation(project: Project, name: str, mover: Network, other: Network) -> 
         "°",
         present_deg,
         0.001,
-        _outward(present_deg, min(present_deg + _FURTHEST_MOVE_DEG, 180), _FINEST_MOVE_DEG),
-        _outward(present_deg, 0.0, _FINEST_MOVE_DEG),
+        _outward(
+            project, present_deg, min(present_deg + _FURTHEST_MOVE_DEG, 180), _FINEST_MOVE_DEG
+        ),
+        _outward(project, present_deg, 0.0, _FINEST_MOVE_DEG),
         lambda apart_deg: _move(project, mover, other.longitude_deg + side * apart_deg),
         remark=lambda apart_deg: f"at {longitude_text(other.longitude_deg + side * apart_deg)}",
     )
@@ -334,7 +346,7 @@ def _shift(project: Project, victim: Network, others: Sequence[Network], side: i
     ahead_deg = np.sort(side * wrap_deg([n.longitude_deg - victim.longitude_deg for n in others]))
     landmarks = [*ahead_deg.tolist(), *((a + b) / 2 for a, b in pairwise(ahead_deg.tolist()))]
     path = {round(value, 3) for value in landmarks if 0.001 < value < _FURTHEST_MOVE_DEG}
-    outward = sorted({*path, *_outward(0.0, _FURTHEST_MOVE_DEG, 2 * _FINEST_MOVE_DEG)})
+    outward = sorted({*path, *_outward(project, 0.0, _FURTHEST_MOVE_DEG, 2 * _FINEST_MOVE_DEG)})
 
     def remark(shift_deg: float) -> str:
         nearest_deg = np.abs(wrap_deg(ahead_deg - shift_deg)).min()

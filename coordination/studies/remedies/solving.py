@@ -7,12 +7,12 @@ from typing import NamedTuple
 from coordination.interference.clearing import CLOSE_ENOUGH_DB, Trials, first_crossing
 from coordination.progress import Progress
 from coordination.scene.dispute import Dispute
-from coordination.studies.remedies.levers import Lever
+from coordination.studies.remedies.levers import Lever, has_lobes
 from coordination.studies.remedies.risk import AtRisk
 from coordination.studies.remedies.standing import Standing, Survey
 
-_STEPS_PAST_THE_LIMIT = 12
-_RISK_STRIDE = 6
+_RISK_STRIDE = 3
+"""Steps for each trial at the risk. Past a limit, twice as many are tried: a factor of two."""
 _MOST_TURNS_AT_RISK = 12
 
 
@@ -41,6 +41,7 @@ class Solver:
     def __init__(self, dispute: Dispute, survey: Survey, check: Progress) -> None:
         """`check` is called before each trial, so that the work can be cancelled."""
         self._dispute, self._survey, self._check = dispute, survey, check
+        self._stride = _RISK_STRIDE * (2 if has_lobes(dispute.project) else 1)
 
     def _trials(self, lever: Lever, margin_db_at: Callable[[float], float]) -> Trials:
         def checked(value: float) -> float:
@@ -69,7 +70,7 @@ class Solver:
             if value is None or after is None or after.margin_db >= 0:
                 break
             target_db = trials(value) - after.margin_db
-        beyond = _beyond(lever, value, present_db)[:_STEPS_PAST_THE_LIMIT]
+        beyond = _beyond(lever, value, present_db)[: 2 * self._stride]
         solution = _solution(lever, trials, value, path, beyond)
         if after is None:
             return self._with_cost(solution)
@@ -94,7 +95,7 @@ class Solver:
 
         full = lever.easing if present_db < 0 else lever.tightening
         # A shift passes neighbours, between which a slot may be narrow.
-        path = thinned(full, 2 if lever.is_shift else _RISK_STRIDE)
+        path = thinned(full, self._stride // _RISK_STRIDE if lever.is_shift else self._stride)
         # The search follows few victim links. Any other that fails at its end joins them.
         watched: set[str] = set()
         while True:
@@ -112,8 +113,8 @@ class Solver:
                 trials.margins_db[end] = margins_db[lowest]
                 break
             watched.add(lowest)
-        beyond = _beyond(lever, value, present_db)[:_STEPS_PAST_THE_LIMIT]
-        beyond = [each for each in thinned(beyond, _RISK_STRIDE) if each in beyond]
+        beyond = _beyond(lever, value, present_db)[: 2 * self._stride]
+        beyond = [each for each in thinned(beyond, self._stride) if each in beyond]
         return self._with_cost(_solution(lever, trials, value, path, beyond))
 
 
