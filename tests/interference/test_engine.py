@@ -179,7 +179,7 @@ def test_limits_count_only_the_pairs_that_overlap(monkeypatch):
     scene = project(network("A", 0, comb(0)), network("B", 2, comb(10)))
     assert pairs(scene).figure("Pairs") == 24
     monkeypatch.setattr(engine, "MAX_PAIRS", 11)
-    with pytest.raises(InputError, match="limit of 11 pairs that overlap. Choose one neighbour"):
+    with pytest.raises(InputError, match=r"limit of 11 pairs that overlap\. Choose one neighbour"):
         pairs(scene)
 
 
