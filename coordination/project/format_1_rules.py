@@ -60,6 +60,15 @@ def _drop_if_default(
     return name not in owner
 
 
+def note_examination(contents: dict[str, Any]) -> Iterator[str]:
+    if _part(contents, "rules").get("convention") == "itu_examination":
+        yield (
+            "Margins may move, in Carrier pairs and in the studies built on it: the examination "
+            "now judges uplink and downlink apart, takes the C/N by the dates of protection, "
+            "spreads a digital interferer evenly and applies Resolution 762."
+        )
+
+
 def renew_triggers(contents: dict[str, Any]) -> Iterator[str]:
     triggers = _part(_part(contents, "rules"), "triggers")
     is_renewed = _drop_if_default(triggers, "arcs", _ARC_FIELDS, _ARCS)

@@ -30,6 +30,7 @@ def _advise_on_multiplied_filings(contents: Contents) -> list[str]:
 STEPS: dict[int, list[Step]] = {
     1: [
         _advise_on_multiplied_filings,
+        format_1_rules.note_examination,
         format_1_rules.renew_triggers,
         format_1_rules.renew_limits,
         format_1_rules.note_shared_dishes,

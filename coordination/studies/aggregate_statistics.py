@@ -225,8 +225,9 @@ class _Draws(NamedTuple):
 
 
 def _examined(victim: Carrier, carriers: Sequence[Carrier], rules: Rules) -> str:
-    """The statistics add both directions, so they can pass where the examination does not."""
-    if not is_examination(rules) or len(victim.legs) < 2:
+    """The statistics add both directions and all networks against a criterion of their own, so
+    they can pass where the examination does not."""
+    if not is_examination(rules):
         return ""
     margin_db = float(
         assess([victim], carriers, rules).single_entries.margin_db.min(initial=np.inf)
@@ -234,7 +235,7 @@ def _examined(victim: Carrier, carriers: Sequence[Carrier], rules: Rules) -> str
     if margin_db == np.inf:
         return ""
     finding = f"{'fails' if margin_db < 0 else 'passes'} this link by {decibels(abs(margin_db))}"
-    return f" These figures add both directions; it judges each direction alone, and {finding}."
+    return f" That examination takes each network and each direction alone, and {finding}."
 
 
 def _answer(victim: Carrier, aggregate: _Outcome, criterion_db: float, share: float) -> str:

@@ -56,6 +56,11 @@ def test_only_the_studies_that_the_project_has_are_named(opened):
     assert "Aggregate statistics" in opened({"kind": "aggregate_statistics"})[1]
 
 
+def test_margins_are_said_to_move_only_under_the_examination(opened):
+    assert "Margins may move" in opened(rules={"convention": "itu_examination"})[1]
+    assert "Margins may move" not in opened(rules={"convention": "as_planned"})[1]
+
+
 def test_untouched_arcs_and_basis_are_replaced(opened):
     project, notice = opened({"kind": "coordination_triggers", "basis": "link"})
     assert project.rules.triggers == Rules().triggers
