@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, fields
 from functools import cached_property
-from typing import Literal, Self, TypeVar, get_args
+from typing import Any, Literal, Self, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from coordination.interference.carrier_table import Carriers, Columns, Objects
 from coordination.interference.carriers import Carrier, Direction, Place
 from coordination.interference.criteria import Criteria, term_x_db, usual_required_ci_db
 from coordination.interference.runs import run_sizes, run_starts
-from coordination.units import Flags, Floats, from_db, to_db
+from coordination.units import Flags, Floats, Indices, from_db, to_db
 
 Numbers = NDArray[np.int32]
 Level = Literal["pairs", "single_entries", "aggregates"]
@@ -176,26 +176,46 @@ class Links(ByVictim):
     """By Resolution 762, in every direction in which they overlap."""
 
 
+_ROWS_WORTH_A_SLICE = 200
 _Rows = TypeVar("_Rows", bound=ByVictim)
 
 
 def in_victim_order(parts: list[_Rows], victim_count: int) -> _Rows:
-    """All the rows, by victim. No two parts share a victim. The list is emptied, to save memory."""
-    counts = np.zeros(victim_count, dtype=np.intp)
+    """All the rows by victim, less those whose victim is −1. No two parts share a victim.
+
+    The list is emptied, to save memory.
+    """
+    counts = np.zeros(victim_count + 1, dtype=np.intp)
     runs = []
     for part in parts:
         starts = run_starts(part.victim)
-        runs.append((starts, sizes := run_sizes(starts, len(part))))
-        counts[part.victim[starts]] = sizes
-    firsts, total = np.cumsum(counts) - counts, int(counts.sum())
-    whole = {name: np.empty(total, each.dtype) for name, each in parts[0].columns.items()}
+        is_kept = part.victim[starts] >= 0
+        runs.append((starts[is_kept], sizes := run_sizes(starts, len(part))[is_kept]))
+        counts[part.victim[starts[is_kept]]] = sizes
+    firsts = np.cumsum(counts) - counts
+    whole = {name: np.empty(firsts[-1], each.dtype) for name, each in parts[0].columns.items()}
     rows_type = type(parts[0])
     while parts:
         part, (starts, sizes) = parts.pop(), runs.pop()
-        place = np.repeat(firsts[part.victim[starts]] - starts, sizes) + np.arange(len(part))
-        for name, values in whole.items():
-            values[place] = getattr(part, name)
+        for old, new in _moves(starts, sizes, firsts[part.victim[starts]]):
+            for name, values in part.columns.items():
+                whole[name][new] = values[old]
     return rows_type(**whole)
+
+
+def _moves(starts: Indices, sizes: Indices, places: Indices) -> list[tuple[Any, Any]]:
+    """From runs of rows to their new places: as slices if they are long, as after an edit."""
+    shifts, count = places - starts, int(sizes.sum())
+    gaps = starts - (np.cumsum(sizes) - sizes)
+    stretches = run_starts(shifts, gaps)
+    if len(stretches) * _ROWS_WORTH_A_SLICE > count:
+        rows = np.repeat(gaps, sizes) + np.arange(count)
+        return [(rows if gaps.any() else slice(count), rows + np.repeat(shifts, sizes))]
+    spans = starts[stretches], places[stretches], np.add.reduceat(sizes, stretches)
+    return [
+        (slice(old, old + size), slice(new, new + size))
+        for old, new, size in zip(*(each.tolist() for each in spans), strict=True)
+    ]
 
 
 @dataclass(frozen=True, eq=False)

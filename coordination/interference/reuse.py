@@ -16,8 +16,8 @@ from coordination.units import Flags, Indices
 
 
 def still_true(earlier: Assessment, victims: Carriers, interferers: Carriers) -> tuple[Any, ...]:
-    """The victims to work out again, and then the others' rows, numbered as they now are: pairs,
-    single entries, aggregates, folds and links."""
+    """The victims to work out again; then the pairs, single entries, aggregates, folds and links,
+    numbered as they now are, with −1 as the victim of the rows that no longer hold."""
     victim_now = _unchanged(earlier.victims, victims)
     source_now = _unchanged(earlier.interferers, interferers)
     is_new = np.ones(len(interferers), dtype=bool)
@@ -33,8 +33,6 @@ def still_true(earlier: Assessment, victims: Carriers, interferers: Carriers) ->
     network_now = np.array([numbers.get(name, -1) for name in earlier.networks], dtype=np.intp)
 
     def kept(rows: ByVictim, sources: Indices | None = None) -> ByVictim:
-        if not (is_true := (victim_now >= 0)[rows.victim]).all():
-            rows = rows.take(is_true)
         changes = {"victim": victim_now.astype(np.int32)[rows.victim]}
         if sources is not None:
             changes["source"] = sources.astype(np.int32)[rows.columns["source"]]

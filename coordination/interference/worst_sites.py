@@ -215,10 +215,14 @@ class Search:
         the first reaches the highest of the second. They are equal where objectives are met.
         """
         up, down, victim = self.uplink, self.downlink, terms.victim
-        is_used = np.zeros(len(down.stray_gain), dtype=bool)
-        is_used[terms.stray_row[terms.downlink_w > 0]] = True
-        if np.count_nonzero(is_used) < 2 or len(down.wanted_gain) == 1:
+        meeting = terms.at(np.flatnonzero(terms.downlink_w))
+        has_one_row = len(run_starts(meeting.victim, meeting.stray_row)) == len(
+            run_starts(meeting.victim)
+        )
+        if has_one_row or len(down.wanted_gain) == 1:
             return self._unbeaten
+        is_used = np.zeros(len(down.stray_gain), dtype=bool)
+        is_used[meeting.stray_row] = True
         ratio, runs = self._stray_over_wanted[is_used], _Runs.of(terms)
         starts = runs.groups[runs.networks]
         cell = to_rows(np.arange(len(starts)), starts, len(terms)) * len(ratio)

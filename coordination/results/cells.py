@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from coordination.units import Indices
 
-_FEW_ROWS = 50_000
+_FEW_ROWS = 5000
+_BLOCK_ROWS = 200_000
 _PAGE_ROWS = 64
 _PAGES_KEPT = 256
 
@@ -47,8 +48,7 @@ class LazyCells(Sequence[Any]):
         return self._read(np.flatnonzero(rows) if rows.dtype == bool else rows.astype(np.intp))
 
     def _blocks(self) -> Iterator[NDArray[Any]]:
-        step = 4 * _FEW_ROWS
-        return (self[start : start + step] for start in range(0, self._count, step))
+        return (self[start : start + _BLOCK_ROWS] for start in range(0, self._count, _BLOCK_ROWS))
 
     def __iter__(self) -> Iterator[Any]:
         return (value for block in self._blocks() for value in block.tolist())

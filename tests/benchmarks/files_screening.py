@@ -2,7 +2,6 @@
 
 import csv
 import gc
-import sys
 import time
 
 import numpy as np
@@ -20,7 +19,7 @@ from coordination.project import (
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
 from coordination.project.settings.coordination_triggers import CoordinationTriggersSettings
 from coordination.studies import run_study
-from tests.benchmarks.measure import Measure, cold
+from tests.benchmarks.measure import Measure, cold, peak_megabytes
 from tests.reference.tables import SHARED
 
 NETWORKS, CARRIERS = 3442, 20
@@ -108,9 +107,6 @@ def measures():
 
 
 if __name__ == "__main__":
-    import resource
-
     project = crowded_orbit()
     results = [run_study(project, settings) for settings in STUDIES]
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6)
+    print(peak_megabytes())

@@ -1,5 +1,6 @@
 """What every benchmark shares. A benchmark is `bench_NAME.py` with `run() -> list[Measure]`."""
 
+import sys
 import time
 from dataclasses import dataclass
 
@@ -41,6 +42,14 @@ def best_seconds(work, repeats=5):
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def peak_megabytes():
+    """Of this process."""
+    import resource
+
+    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6
 
 
 def unit_vectors(generator):

@@ -14,7 +14,7 @@ from coordination.units import Flags, Indices
 LOWEST_USABLE_CN_DB = 0.0
 """For a link that states no objective. A spread carrier that works below it should state one."""
 HIGHEST_LIKELY_CN_DB = 60.0
-_MOST_LINKS_NAMED = 8
+_MOST_LINKS_NAMED = 4
 
 _DOUBTS = np.array(["", "Link does not close", "C/N is implausibly high"], dtype=object)
 
