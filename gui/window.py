@@ -1,6 +1,6 @@
 """The main window: tree, results and form, side by side. Only the launcher imports it."""
 
-from PySide6.QtCore import QByteArray, QSize, QTimer
+from PySide6.QtCore import QByteArray, QMargins, QPoint, QRect, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QPaintEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter
 
@@ -12,8 +12,10 @@ from gui.panels.failures import Failures
 from gui.panels.inspector import Inspector
 from gui.panels.results import ResultsPane
 from gui.panels.status import StatusBar
-from gui.panels.tree import ProjectTree
+from gui.panels.tree import TreePanel
 from gui.workspace import Workspace
+
+_FRAME = QMargins(8, 40, 8, 8)
 
 
 class MainWindow(QMainWindow):
@@ -24,14 +26,18 @@ class MainWindow(QMainWindow):
         workspace = Workspace(self)
         self.document, self.worker, self.live = workspace.document, workspace.worker, workspace.live
         self.failures = Failures(self)
-        self.tree = ProjectTree(self.document)
+        self.tree_panel = TreePanel(workspace)
+        self.tree = self.tree_panel.tree
         self.results, self.inspector = ResultsPane(workspace), Inspector(workspace)
         self.status = StatusBar(workspace)
         self.recovery = Recovery(self, self.document)
-        self.menus = Menus(self, self.menuBar(), workspace, self.tree, self.results, self.inspector)
+        self.menus = Menus(
+            self, self.menuBar(), workspace, self.tree_panel, self.results, self.inspector
+        )
         self.files = self.menus.files
         self._is_closed = False
         self._lay_out()
+        self.tree.setFocus()
         self.menus.importing.take_drops_on(self)
         self.worker.faulted.connect(lambda error: self.failures.report(error))
         self.document.changed.connect(self._update_title)
@@ -41,12 +47,16 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self.splitter = QSplitter(childrenCollapsible=False)
-        for position, panel in enumerate((self.tree, self.results, self.inspector)):
+        for position, panel in enumerate((self.tree_panel, self.results, self.inspector)):
             self.splitter.addWidget(panel)
             self.splitter.setStretchFactor(position, int(panel is self.results))
         self.setCentralWidget(self.splitter)
         self.setStatusBar(self.status)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 900)))
+        # The title bar and the borders come on top, and their size is not known yet.
+        room = self.screen().availableGeometry().marginsRemoved(_FRAME)
+        first = QRect(QPoint(), room.size().boundedTo(QSize(1500, 900)))
+        first.moveCenter(room.center())
+        self.setGeometry(first)
         em = self.fontMetrics().horizontalAdvance("m")
         self.results.setMinimumWidth(30 * em)
         self.splitter.setSizes([18 * em, self.width() - 47 * em, 29 * em])

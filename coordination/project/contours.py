@@ -84,11 +84,11 @@ def contour_pattern(contours: Contours, longitude_deg: float) -> "ContourPattern
     known = _PATTERNS.setdefault(contours, {})
     if longitude_deg not in known:
         known.clear()
-        known[longitude_deg] = _new_pattern(contours, longitude_deg)
+        known[longitude_deg] = new_pattern(contours, longitude_deg)
     return known[longitude_deg]
 
 
-def _new_pattern(contours: Contours, longitude_deg: float) -> "ContourPattern":
+def new_pattern(contours: Contours, longitude_deg: float) -> "ContourPattern":
     from coordination.antennas.contour_pattern import ContourPattern
     from coordination.antennas.contour_regions import Line
 

@@ -23,7 +23,7 @@ from gui.actions.items import Items
 from gui.application import preferences
 from gui.panels.inspector import Inspector
 from gui.panels.results import ResultsPane
-from gui.panels.tree import NOUNS, ProjectTree
+from gui.panels.tree import NOUNS, TreePanel
 from gui.workspace import Workspace
 
 _Keys = QKeySequence.StandardKey
@@ -36,13 +36,14 @@ class Menus(QObject):
         parent: QWidget,
         bar: QMenuBar,
         workspace: Workspace,
-        tree: ProjectTree,
+        tree_panel: TreePanel,
         results: ResultsPane,
         inspector: Inspector,
     ) -> None:
         super().__init__(bar)
         self._workspace, self._document = workspace, workspace.document
-        self._tree, self._results, self._inspector = tree, results, inspector
+        self._tree, self._search = tree_panel.tree, tree_panel.search
+        self._results, self._inspector = results, inspector
         self._parent = parent
         self.files, self.items = Files(parent, workspace), Items(parent, self._document)
         self.importing = Importing(parent, workspace, self.files)
@@ -56,7 +57,7 @@ class Menus(QObject):
         self._fill_view(self.view)
         self._add(self.help, "&Manual", self._open_manual, _Keys.HelpContents)
         self._add(self.help, "&About Offaxis", self._about)
-        tree.customContextMenuRequested.connect(self._show_tree_menu)
+        self._tree.customContextMenuRequested.connect(self._show_tree_menu)
         results.menu_wanted.connect(self._fill_result_menu)
         inspector.field_menu_wanted.connect(partial(negotiating.offer_sweeps, workspace))
         inspector.field_menu_wanted.connect(partial(negotiating.offer_family, self._document))
@@ -148,7 +149,8 @@ class Menus(QObject):
         }
         for number, (text, focus) in enumerate(places.items(), start=1):
             self._add(menu, text, focus, f"Ctrl+{number}")
-        self._add(menu, "Filter &rows", results.filter.setFocus, _Keys.Find)
+        self._add(menu, "Filter &rows", results.focus_filter, _Keys.Find)
+        self._add(menu, "&Search the project", self._search.setFocus, "Ctrl+Shift+F")
         menu.addSeparator()
         appearances, group = menu.addMenu("&Appearance"), QActionGroup(self)
         chosen = preferences().value("appearance", "system")

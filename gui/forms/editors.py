@@ -1,17 +1,20 @@
 """One widget for each kind of flat field."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QSortFilterProxyModel, QStringListModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
     QComboBox,
+    QFrame,
     QHBoxLayout,
     QLineEdit,
+    QListView,
     QListWidget,
     QListWidgetItem,
     QPlainTextEdit,
@@ -26,6 +29,7 @@ from coordination.project.parsing import field_text, parse_field
 from gui.messages import caption, plain_label
 
 _LONGEST_TYPED_LIST = 40
+_MOST_NAMES_LISTED = 300
 
 
 class Editor(QWidget):
@@ -213,13 +217,57 @@ class Combo(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(6)
         self.setMaxVisibleItems(25)
+        self.other_popup: Callable[[], None] | None = None
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # Scrolling the form must not change a value that passes under the mouse.
 
     def showPopup(self) -> None:
+        if self.other_popup:
+            return self.other_popup()
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 600))
         super().showPopup()
+
+
+class NameSearch(QFrame):
+    """Pops up in place of a list that is too long to scroll."""
+
+    chosen = Signal(int)
+
+    def __init__(self, parent: QWidget, names: list[str]) -> None:
+        super().__init__(parent, Qt.WindowType.Popup)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.search = QLineEdit(placeholderText=f"Search {len(names):,} names")
+        self._found = QSortFilterProxyModel(self)
+        self._found.setSourceModel(QStringListModel(names, self))
+        self._found.setFilterCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        self.list = QListView(uniformItemSizes=True)
+        self.list.setModel(self._found)
+        self.list.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
+        self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        column = QVBoxLayout(self)
+        for widget in self.search, self.list:
+            column.addWidget(widget)
+        self.search.textChanged.connect(self._narrow)
+        self.search.returnPressed.connect(self._choose)
+        self.list.clicked.connect(self._choose)
+        self.resize(420, 340)
+
+    def _narrow(self, text: str) -> None:
+        self._found.setFilterFixedString(text)
+        self.list.setCurrentIndex(self._found.index(0, 0))
+
+    def _choose(self) -> None:
+        if (index := self.list.currentIndex()).isValid():
+            self.chosen.emit(self._found.mapToSource(index).row())
+            self.close()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown):
+            self.list.keyPressEvent(event)
+        else:
+            super().keyPressEvent(event)
 
 
 class ChoiceEditor(Editor):
@@ -238,6 +286,28 @@ class ChoiceEditor(Editor):
             self._keys = list(options)
             self.combo.clear()
             self.combo.addItems(list(options.values()))
+
+    def set_names(self, blank: Mapping[str, str], names: Sequence[str], chosen: str) -> None:
+        """The links of a filing are too many to list at each edit."""
+        is_long = len(names) > _MOST_NAMES_LISTED
+        self.combo.other_popup = partial(self._search, blank, names) if is_long else None
+        self.set_options({**blank, **{n: n for n in ([chosen] if is_long else names) if n}})
+
+    def _search(self, blank: Mapping[str, str], names: Sequence[str]) -> None:
+        keys = [*blank, *names]
+
+        def choose(position: int) -> None:
+            self.set_names(blank, names, keys[position])
+            self.show_value(keys[position])
+            self.entered.emit()
+
+        popup = NameSearch(self, [*blank.values(), *keys[len(blank) :]])
+        popup.chosen.connect(choose)
+        corner = self.mapToGlobal(QPoint(self.width() - popup.width(), self.height()))
+        lowest = self.screen().availableGeometry().bottom() - popup.height()
+        popup.move(max(corner.x(), 0), min(corner.y(), lowest))
+        popup.show()
+        popup.search.setFocus()
 
     def value(self) -> Any:
         return self._keys[self.combo.currentIndex()]

@@ -1,12 +1,12 @@
 """A form for any declared model."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QContextMenuEvent
-from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QWidget
+from PySide6.QtWidgets import QApplication, QGridLayout, QLabel, QMenu, QWidget
 
 from coordination.errors import InputError
 from coordination.project.editing import value_at, with_field
@@ -22,8 +22,11 @@ from gui.messages import bold, hint_label, plain_label, set_ink, tooltip
 Edit = Callable[[Path, Any, object], None]
 """Takes a field's path in the model, its value, and a token shared by a run of keystrokes.
 It raises InputError to refuse."""
-Names = Callable[[Spec, Model], list[str]]
+Names = Callable[[Spec, Model], Sequence[str]]
 """The names that a reference of that model may take."""
+
+Derived = Mapping[str, Mapping[str, Spec]]
+"""By the name of a field, others that follow it in the form and that the model does not hold."""
 
 _UNSET: Any = object()
 _FEW_CHOICES = 8
@@ -32,14 +35,23 @@ _SINGLE_VALUES = ("number", "integer", "latitude", "longitude", "text")
 
 
 class Form(QWidget):
+    fault_shown = Signal(QWidget)
+    """The reason of a refusal, which whoever scrolls the form brings into view."""
     menu_wanted = Signal(object, object)
     """A field's context menu is about to open: the menu, and the field's path in the model."""
 
     def __init__(
-        self, model_type: type[Model], edit: Edit, names: Names, skip: Collection[str] = ()
+        self,
+        model_type: type[Model],
+        edit: Edit,
+        names: Names,
+        skip: Collection[str] = (),
+        derived: Derived | None = None,
+        derive: Callable[[Path], Any] = lambda path: None,
     ) -> None:
         super().__init__()
-        self.edit, self.names = edit, names
+        self.edit, self.names, self.derive = edit, names, derive
+        self._derived = derived or {}
         self.model: Model | None = None
         self.grid = QGridLayout(self)
         self.grid.setColumnStretch(1, 1)
@@ -57,6 +69,9 @@ class Form(QWidget):
                 self.fields[path] = Field(self, path, spec, inner, 3 * len(self.fields))
                 if spec.editor == "group":
                     self._declare(inner, path)
+                for other, its_spec in self._derived.get(name, {}).items():
+                    path = (*prefix, other)
+                    self.fields[path] = Field(self, path, its_spec, None, 3 * len(self.fields))
 
     def show_model(self, model: Model, *, afresh: bool = False) -> None:
         """`afresh` drops what was typed and refused, as for another item."""
@@ -136,13 +151,14 @@ class Field:
             return
         if self.unit and self.spec.unit_of:
             self.unit.setText(self.spec.unit_of(owner))
-        value = getattr(owner, str(self.path[-1]))
+        name = str(self.path[-1])
+        value = getattr(owner, name) if hasattr(owner, name) else self._form.derive(self.path)
         is_new = afresh or (value is not self._value and value != self._value)
         self._value = value
         if isinstance(self.editor, editors.ChoiceEditor) and self.spec.target:
             names = self._form.names(self.spec, owner)
             blank = {"": self.spec.blank or "Choose…"} if self.spec.blank or not value else {}
-            self.editor.set_options(blank | {name: name for name in names})
+            self.editor.set_names(blank, names, value)
             is_new = True
         if isinstance(self.editor, editors.ChoiceEditor) and self.spec.options_in:
             self.editor.set_options(self.spec.options_in(self._form.model))
@@ -195,6 +211,14 @@ class Field:
         set_ink(self.fault, theme.fault_ink())
         self.fault.setText(f"✗ {reason[0].upper()}{reason[1:].rstrip('.')}. {still}")
         self.fault.show()
+        QTimer.singleShot(0, self.fault, self._scroll_to_fault)
+
+    def _scroll_to_fault(self) -> None:
+        # The form has grown by the message; its scroll area must first hear of that.
+        for _ in range(2):
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+        if self.fault and self.fault.isVisible():
+            self._form.fault_shown.emit(self.fault)
 
     def _build(self) -> None:
         spec, grid, row = self.spec, self._form.grid, self._row
@@ -252,7 +276,7 @@ class Field:
     def _new_editor(self) -> editors.Editor:
         spec = self.spec
         if spec.editor == "rows":
-            return RowsEditor(spec, self._inner)
+            return RowsEditor(spec, self._inner, self._form.names)
         if spec.editor == "choices":
             is_few = len(spec.labelled_options()) <= _FEW_CHOICES
             return editors.FewChoicesEditor(spec) if is_few else editors.ManyChoicesEditor(spec)

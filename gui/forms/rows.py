@@ -1,5 +1,6 @@
 """The editor of a table of flat models."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
@@ -31,12 +32,14 @@ class RowsEditor(Editor):
 
     is_wide = True
 
-    def __init__(self, spec: Spec, row_type: type[Model]) -> None:
+    def __init__(
+        self, spec: Spec, row_type: type[Model], names: Callable[[Spec, Model], Sequence[str]]
+    ) -> None:
         super().__init__(spec)
         self.model = _Rows(self, row_type)
         self.table = QTableView()
         self.table.setModel(self.model)
-        self.table.setItemDelegate(_Delegate(self.table))
+        self.table.setItemDelegate(_Delegate(self.table, names))
         self.table.setTabKeyNavigation(False)
         self.table.setWordWrap(False)
         self.table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -179,12 +182,27 @@ class _Rows(QAbstractTableModel):
 
 
 class _Delegate(QStyledItemDelegate):
+    def __init__(self, table: QTableView, names: Callable[[Spec, Model], Sequence[str]]) -> None:
+        super().__init__(table)
+        self._names = names
+
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         model = index.model()
         assert isinstance(model, _Rows)
-        if (spec := model.spec(index)).editor != "choice":
-            return super().createEditor(parent, option, index)
-        combo = Combo(parent)
-        combo.addItems(list(spec.labelled_options().values()))
-        combo.activated.connect(lambda: self.commitData.emit(combo))
-        return combo
+        spec = model.spec(index)
+        names = self._names(spec, model.rows[index.row()]) if spec.target else ()
+        return cell_chooser(self, parent, spec, names) or super().createEditor(
+            parent, option, index
+        )
+
+
+def cell_chooser(
+    delegate: QStyledItemDelegate, parent: QWidget, spec: Spec, names: Sequence[str]
+) -> Combo | None:
+    """For a cell that takes a choice or a name; None for one that is typed."""
+    if not (options := list(names or spec.labelled_options().values())):
+        return None
+    combo = Combo(parent)
+    combo.addItems([""] * bool(spec.blank) + options)
+    combo.activated.connect(lambda: delegate.commitData.emit(combo))
+    return combo

@@ -8,11 +8,12 @@ from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from coordination.errors import InputError
-from coordination.project import Network, Project
+from coordination.project import Link, Network, Project
 from coordination.project.editing import label_at, value_at
 from coordination.project.fields import Model, Spec
 from coordination.project.references import Path
 from coordination.results.result import Plot, Result
+from coordination.scene.powers import OTHER_FORMS, POWER, Powers
 from gui import theme
 from gui.forms.editors import LineEditor
 from gui.forms.form import Field, Form
@@ -38,6 +39,7 @@ _WHAT_IT_IS = {
     "beam_patterns": "A beam takes its shape from one of these.",
     "studies": "Each study answers one question, and follows every edit.",
 }
+_OTHER_POWERS = {POWER: OTHER_FORMS}
 
 
 class Inspector(QWidget):
@@ -53,6 +55,7 @@ class Inspector(QWidget):
         self._forms: dict[type[Model], Form] = {}
         self._path: Path | None = None
         self._addable = ""
+        self._before_run: tuple[object, Any] = None, None
         self._previewed: tuple[Project, Path] | None = None
         self._heading, self._about = bold(plain_label()), hint_label()
         self.add_button = QPushButton()
@@ -150,7 +153,15 @@ class Inspector(QWidget):
 
     def _form_of(self, model_type: type[Model]) -> Form:
         if model_type not in self._forms:
-            form = Form(model_type, self._edit, self._names, skip=("rules",))
+            form = Form(
+                model_type,
+                self._edit,
+                self._names,
+                ("rules",),
+                _OTHER_POWERS if model_type is Link else None,
+                self._derive,
+            )
+            form.fault_shown.connect(lambda fault: self._scroll.ensureWidgetVisible(fault, 0, 8))
             form.menu_wanted.connect(self._extend_menu)
             form.hide()
             self._page.addWidget(form)
@@ -158,9 +169,26 @@ class Inspector(QWidget):
         return self._forms[model_type]
 
     def _edit(self, field: Path, value: Any, run: object) -> None:
-        self._document.edit((*self._document.selection, *field), value, run)
+        document, path = self._document, self._document.selection
+        if field[-1] in OTHER_FORMS and isinstance(link := value_at(document.project, path), Link):
+            # From the link before these keystrokes, so that a refusal restores it exactly.
+            if self._before_run[0] is not run:
+                self._before_run = run, link
+            value = self._powers().power_dbw(
+                str(field[1]), value, self._before_run[1], str(field[0])
+            )
+            field = field[0], POWER
+        document.edit((*path, *field), value, run)
 
-    def _names(self, spec: Spec, owner: Model) -> list[str]:
+    def _powers(self) -> Powers:
+        project = self._document.project
+        return Powers(project, value_at(project, self._document.selection[:2]))
+
+    def _derive(self, field: Path) -> float | None:
+        link = value_at(self._document.project, self._document.selection)
+        return self._powers().stated_as(str(field[1]), link, str(field[0]))
+
+    def _names(self, spec: Spec, owner: Model) -> Sequence[str]:
         project, path = self._document.project, self._document.selection
         network = getattr(owner, spec.within) if spec.within else ""
         if path[0] == "networks":
@@ -168,6 +196,8 @@ class Inspector(QWidget):
         return project.names_of(spec.target, network) if spec.target else []
 
     def _extend_menu(self, menu: QMenu, field: Path) -> None:
+        if field[-1] in OTHER_FORMS and self.form and isinstance(self.form.model, Link):
+            field = field[0], POWER
         self.field_menu_wanted.emit(menu, (*self._document.selection, *field))
 
     def _show_preview(self, result: Result | None) -> None:

@@ -7,11 +7,13 @@ from typing import Any
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QPlainTextEdit, QSplitter, QToolButton, QVBoxLayout, QWidget
 
-from coordination.project.editing import replaced
+from coordination.project.editing import label_at, replaced
+from coordination.project.references import Path
 from coordination.project.settings import StudySettings
 from coordination.results.result import Matrix, Result, Table, View
 from gui import theme
 from gui.messages import bold, caption, plain_label, set_ink, tooltip, with_units_held
+from gui.panels.grid import Grid, gridded
 from gui.panels.map import MapView
 from gui.panels.toolbar import Toolbar
 from gui.views.figures import FigureStrip
@@ -29,6 +31,8 @@ _BUDGETED = ("carrier_pairs", "coordination_triggers")
 _BUDGET = "Link budget"
 _NO_RESULT = Result("")
 _VIEWS_SHARE = 0.62
+_VIEWS_SHARE_OVER_A_GRID = 0.4
+_GRID = "Grid"
 _MOST_FOR_A_MATRIX = 0.76
 
 
@@ -64,14 +68,16 @@ class ResultsPane(QWidget):
         self.budget = self._new_trail()
         """The opened row of a table."""
         self.budget.closed.connect(self._close_budget)
-        self._budgeted_table = ""
+        self._budgeted_table = self._grid_text = ""
+        self._selection: Path = ()
         self._views_share = _VIEWS_SHARE
-        self._is_room_fixed = False
+        self._is_grid_room_fixed = self._is_room_fixed = False
         """The user has shared out the room since last opening something."""
         self._veil_timer = QTimer(self, singleShot=True, interval=VEIL_AFTER_MS)
         self._veil_timer.timeout.connect(lambda: self._set_veiled(True))
         self._lay_out()
         self._document.opened.connect(self._forget)
+        self._document.changed.connect(self._follow_selection)
         self._live.switched.connect(self._start_over)
         self._live.changed.connect(self._follow)
 
@@ -104,7 +110,7 @@ class ResultsPane(QWidget):
 
     def _keep_share(self) -> None:
         self._views_share = self.views.height() / max(sum(self.splitter.sizes()), 1)
-        self._is_room_fixed = True
+        self._is_room_fixed = self._is_grid_room_fixed = True
 
     def _make_room_for_tables(self) -> None:
         """A click on a tab of the tables takes their room back from a budget."""
@@ -116,7 +122,10 @@ class ResultsPane(QWidget):
         whole_px = sum(self.splitter.sizes())
         views_px = round(self._views_share * whole_px)
         trail = self.views.front() if self.views.isVisible() else None
-        if isinstance(trail, TrailView) and not self._is_room_fixed:
+        if self.tables.chosen == _GRID and self._grid_text:
+            if not self._is_grid_room_fixed:
+                views_px = min(views_px, round(_VIEWS_SHARE_OVER_A_GRID * whole_px))
+        elif isinstance(trail, TrailView) and not self._is_room_fixed:
             wanted_px = trail.whole_height_px() + self.views.tabBar().height() + 4
             is_sheet = isinstance(trail.shown, Table) and trail.shown.sheet is not None
             most_px = whole_px if is_sheet else round(_MOST_FOR_A_MATRIX * whole_px)
@@ -145,6 +154,7 @@ class ResultsPane(QWidget):
     def _forget(self) -> None:
         """Hidden tabs must not keep a closed project alive."""
         self.budget.setParent(None)
+        self._grid_text, self._selection = "", ()
         for tabs in self.views, self.tables:
             tabs.forget()
 
@@ -153,8 +163,9 @@ class ResultsPane(QWidget):
         self._details.clear()
         for trail in self.budget, *self.findChildren(TrailView):
             trail.present(None, [])
-        for tabs in self.views, self.tables:
-            tabs.start_over()
+        self.views.start_over()
+        if self.tables.chosen != _GRID:
+            self.tables.start_over()
 
     def _follow(self) -> None:
         live = self._live
@@ -177,6 +188,25 @@ class ResultsPane(QWidget):
         self.summary.setText(with_units_held("✗ " * is_fault + live.problem or result.summary))
         self.summary.setEnabled(True)
         set_ink(self.summary, theme.fault_ink() if is_fault else None)
+
+    def _follow_selection(self) -> None:
+        """The grid has a tab for any item of its kind, and comes to the front for the branch."""
+        before, selection = self._selection, self._document.selection
+        collection, self._selection = gridded(selection), selection
+        text = f"✎ {label_at(self._document.project, collection)}" if collection else ""
+        text = text if len(text) < 34 else f"{text[:16]}…{text[-16:]}"
+        if text != self._grid_text:
+            self._grid_text = text
+            self._set_tables()
+            if not collection and self.tables.chosen == _GRID:
+                self.tables.chosen = ""
+            self._share_room()
+        if selection == collection != before:
+            self.open_tab(_GRID)
+
+    def focus_filter(self) -> None:
+        front = self.tables.front()
+        (front if isinstance(front, Grid) else self).filter_box.line.setFocus()
 
     def _hint(self, result: Result) -> str:
         if pending := result.pending.rstrip(".…"):
@@ -217,6 +247,8 @@ class ResultsPane(QWidget):
             tabs.append(Tab("sentences", "Warnings", warnings, f"⚠ Warnings ({len(warnings)})"))
         if result.assumptions:
             tabs.append(Tab("sentences", "Assumptions", result.assumptions))
+        if self._grid_text:
+            tabs.append(Tab("grid", _GRID, text=self._grid_text))
         self.tables.set_tabs(tabs)
         self._filter()
 
@@ -281,6 +313,8 @@ class ResultsPane(QWidget):
             view.dragged.connect(self._drag)
         elif kind == "map":
             view = MapView(self._workspace)
+        elif kind == "grid":
+            return Grid(self._workspace)
         elif kind == "sentences":
             return _Sentences(readOnly=True, tabChangesFocus=True)
         else:

@@ -21,7 +21,7 @@ from coordination.units import Flags, Indices
 
 Rows = Indices | range
 
-_BLOCK = 20_000
+_BLOCK = 10_000
 _ROWS_SAMPLED = 200
 _COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt,

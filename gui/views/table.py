@@ -13,8 +13,8 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QFont, QKeyEvent, QKeySequence, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QApplication, QHeaderView, QPushButton, QTableView
+from PySide6.QtGui import QFont, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QApplication, QPushButton
 
 from coordination.errors import InputError
 from coordination.results.rendering import cell_text, fails
@@ -23,6 +23,7 @@ from coordination.units import Indices
 from gui import theme
 from gui.messages import caption, tooltip
 from gui.views.ordering import Rows, is_text, row_order, taken
+from gui.views.pinning import PinningView
 from gui.workspace.worker import Worker
 
 Index = QModelIndex | QPersistentModelIndex
@@ -68,9 +69,7 @@ class _Model(QAbstractTableModel):
         count = len(table.columns) + bool(table.action)
         if len(rows) == len(self.rows) and count == self.column_count:
             self.table, self.rows = table, rows
-            for view in self._view, *self._view.findChildren(QTableView):
-                view.viewport().update()
-                view.horizontalHeader().viewport().update()
+            self._view.repaint_cells()
         else:
             self.beginResetModel()
             self.table, self.rows, self.column_count = table, rows, count
@@ -127,51 +126,7 @@ def _as_array(rows: Rows) -> Indices:
     return np.arange(len(rows)) if isinstance(rows, range) else rows
 
 
-class _PinnedColumn(QTableView):
-    """Repeats one column at the edge of a table, while its own place is out of view."""
-
-    def __init__(self, table: QTableView) -> None:
-        super().__init__(table)
-        self._table = table
-        # No focus proxy: PySide would make the table its child, and hang in that circle.
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setAutoScroll(False)
-        self.setAlternatingRowColors(True)
-        self.setFrameShape(QTableView.Shape.NoFrame)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.verticalHeader().hide()
-        self.verticalHeader().setMinimumSectionSize(10)
-        self.verticalHeader().setDefaultSectionSize(table.verticalHeader().defaultSectionSize())
-        # Last: with a model, each change of the row heights walks through every row.
-        self.setModel(table.model())
-        self.setSelectionModel(table.selectionModel())
-        header, own = table.horizontalHeader(), self.horizontalHeader()
-        own.setHighlightSections(False)
-        own.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        own.sectionPressed.disconnect()
-        own.sectionEntered.disconnect()
-        own.sortIndicatorChanged.connect(header.setSortIndicator)
-        self.activated.connect(table.activated)
-        table.verticalScrollBar().valueChanged.connect(self.verticalScrollBar().setValue)
-        self.verticalScrollBar().valueChanged.connect(table.verticalScrollBar().setValue)
-
-    def cover(self, section: int, *, at_left: bool) -> None:
-        table = self._table
-        for each in range(self.model().columnCount()):
-            self.setColumnHidden(each, each != section)
-        self.horizontalHeader().setFixedHeight(table.horizontalHeader().height())
-        room = table.viewport().geometry().united(table.horizontalHeader().geometry())
-        width = table.columnWidth(section)
-        left = room.left() if at_left else room.right() + 1 - width
-        self.setGeometry(left, room.top(), width, room.height())
-        top_row = table.verticalScrollBar().value()
-        self.show()
-        self.verticalScrollBar().setRange(0, table.verticalScrollBar().maximum())
-        self.verticalScrollBar().setValue(top_row)
-
-
-class TableView(QTableView):
+class TableView(PinningView):
     row_opened = Signal(int)
     """Rows are numbered as in the table itself, whatever the order on screen."""
     row_picked = Signal(int)
@@ -188,28 +143,9 @@ class TableView(QTableView):
         self._words = self.filter_fault = ""
         self._wanted_widths: list[int] = []
         self._fitted_width_px = 0
-        self._pinned: _PinnedColumn | None = None
         self.is_current: Callable[[], bool] = lambda: True
         self.setModel(self._model)
-        self.setWordWrap(False)
-        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.setTabKeyNavigation(False)
-        self.setAlternatingRowColors(True)
-        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.verticalHeader().hide()
-        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        self.verticalHeader().setMinimumSectionSize(10)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
-        header = self.horizontalHeader()
-        header.setHighlightSections(False)
-        header.setSortIndicatorClearable(True)
-        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        header.sortIndicatorChanged.connect(self._sort_by)
-        # A click on a heading sorts; it must not also select a million cells.
-        header.sectionPressed.disconnect()
-        header.sectionEntered.disconnect()
-        header.sectionResized.connect(self._pin_margin)
-        self.horizontalScrollBar().valueChanged.connect(self._pin_margin)
+        self.horizontalHeader().sortIndicatorChanged.connect(self._sort_by)
         self.activated.connect(lambda index: self.row_opened.emit(self.table_row(index.row())))
 
     @property
@@ -283,16 +219,16 @@ class TableView(QTableView):
             self._add_buttons(table)
         if shrink or widths != before or not self.isVisible():
             self._fit_columns()
-        self._pin_margin()
+        self.pin()
         self.ordered.emit()
 
-    def _margin_section(self) -> int | None:
+    def pinned_section(self) -> int | None:
         return next((n for n, each in enumerate(self._model.table.columns) if each.is_margin), None)
 
     def _fit_columns(self) -> None:
         """The names in front of the margin give way, so that it is in view beside them."""
         table, widths = self._model.table, list(self._wanted_widths)
-        if (margin := self._margin_section()) is not None:
+        if (margin := self.pinned_section()) is not None:
             names = [n for n in range(margin) if is_text(table.columns[n])]
             room = self.width() - self.verticalScrollBar().sizeHint().width() - 4
             room -= sum(widths[n] for n in range(margin + 1) if n not in names)
@@ -304,27 +240,12 @@ class TableView(QTableView):
         for section, width in enumerate(widths):
             self.setColumnWidth(section, width)
 
-    def _pin_margin(self) -> None:
-        section = self._margin_section()
-        if section is not None and self.isVisible():
-            left = self.columnViewportPosition(section)
-            if left < 0 or left + self.columnWidth(section) > self.viewport().width():
-                self._pinned = self._pinned or _PinnedColumn(self)
-                self._pinned.cover(section, at_left=left < 0)
-                return
-        if self._pinned:
-            self._pinned.hide()
-
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if self.width() != self._fitted_width_px:
             self._fitted_width_px = self.width()
             self._fit_columns()
-        self._pin_margin()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self._pin_margin()
+        self.pin()
 
     def whole_height_px(self) -> int:
         """The height at which every row is in view."""

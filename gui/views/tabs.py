@@ -51,17 +51,27 @@ class Tabs(QTabWidget):
         if titles != self.titles or pages != [self.widget(n) for n in range(self.count())]:
             self.titles = titles
             with QSignalBlocker(self):
-                # The one in front goes last, so that no other comes forward and is drawn.
-                while self.count():
-                    self.removeTab(int(self.currentIndex() == 0 and self.count() > 1))
-                for page in pages:
-                    self.addTab(page, "")
-                if self.chosen in titles:
-                    self.setCurrentIndex(titles.index(self.chosen))
+                self._arrange(pages, titles.index(self.chosen) if self.chosen in titles else 0)
         for index, tab in enumerate(tabs):
             if self.tabText(index) != (text := caption(tab.text or tab.title)):
                 self.setTabText(index, text)
             self.setTabToolTip(index, tooltip(tab.tip))
+
+    def _arrange(self, pages: list["_Lazy"], front: int) -> None:
+        """No other page comes forward and is drawn, and one that stays keeps the focus."""
+        kept = pages[front] if pages else None
+        if kept is not None:
+            if self.indexOf(kept) < 0:
+                self.addTab(kept, "")
+            self.setCurrentWidget(kept)
+        for index in reversed(range(self.count())):
+            if index != self.currentIndex():
+                self.removeTab(index)
+        if kept is None and self.count():
+            self.removeTab(0)
+        for index, page in enumerate(pages):
+            if page is not kept:
+                self.insertTab(index, page, "")
 
     def start_over(self) -> None:
         """The next tabs open on their first."""

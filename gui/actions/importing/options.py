@@ -67,6 +67,7 @@ class OptionsPane(QScrollArea):
             heading.setContentsMargins(8, 8, 0, 0)
         others = specs_of(options).keys() - set(names)
         column.addWidget(form := Form(options, self._edit, lambda spec, owner: [], others))
+        form.fault_shown.connect(lambda fault: self.ensureWidgetVisible(fault, 0, 8))
         box.show()
         return box, form
 
