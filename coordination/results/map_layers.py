@@ -42,7 +42,7 @@ class MapFeature:
 @dataclass(frozen=True, eq=False)
 class MapLayers:
     centre_deg: float
-    """0, or 180 for a Pacific network. Longitudes run 180° to either side of it."""
+    """A multiple of 90° near the selected network. Longitudes run 180° to either side of it."""
     networks: dict[int, str]
     features: list[MapFeature]
     notes: list[str]
@@ -54,7 +54,7 @@ def map_layers(project: Project, selected: Path = ()) -> MapLayers:
         return MapLayers(0.0, {}, [], [])
     focus = int(selected[1]) if len(selected) > 1 and selected[0] == "networks" else 0
     longitudes_deg = np.array([network.longitude_deg for network in project.networks])
-    centre_deg = 180.0 if abs(longitudes_deg[focus]) > 110 else 0.0
+    centre_deg = 90.0 * round(longitudes_deg[focus] / 90) + 0.0
     distances_deg = np.abs(wrap_deg(longitudes_deg - longitudes_deg[focus]))
     distances_deg[[0, focus]] = -1
     shown = sorted(np.argsort(distances_deg, kind="stable")[:MAX_NETWORKS].tolist())
@@ -120,14 +120,14 @@ def _contour_deg(beam: GroundBeam, below_peak_db: float) -> tuple[Floats, Floats
 def _centred(east_deg: Floats, north_deg: Floats, centre_deg: float) -> tuple[Floats, Floats]:
     if not centre_deg:
         return east_deg, north_deg
-    east_deg = np.where(east_deg < 0, east_deg + 360, east_deg)
+    east_deg = east_deg - 360 * np.floor((east_deg - centre_deg + 180) / 360)
     # Shapes are cut at 180°; in the middle of this map that cut is no edge.
-    along_cut = (east_deg[1:] == 180) & (east_deg[:-1] == 180)
+    along_cut = (np.abs(east_deg[1:]) == 180) & (east_deg[1:] == east_deg[:-1])
     jumps = np.flatnonzero((np.abs(np.diff(east_deg)) > 180) | along_cut) + 1
     return np.insert(east_deg, jumps, np.nan), np.insert(north_deg, jumps, np.nan)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=5)
 def coastlines_deg(centre_deg: float) -> tuple[Floats, Floats]:
     """Longitudes and latitudes of coasts and borders, for a map with that centre."""
     return _centred(*world_lines_deg(), centre_deg)

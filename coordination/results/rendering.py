@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from coordination.results.cells import LazyCells
-from coordination.results.result import Column, Figure, Matrix, Result, Table
+from coordination.results.places import COMPASS
+from coordination.results.result import Axis, Column, Figure, Matrix, Result, Table
 
 MAX_TEXT_ROWS = 200
 NOT_APPLICABLE = "–"
@@ -28,7 +29,27 @@ def cell_text(value: Any, number_format: str = ".2f") -> str:
     return format(0 if is_noise else value + 0, number_format or "g")
 
 
+def _is_place(part: Column | Figure) -> bool:
+    """A signed number in that unit is a change of place."""
+    return part.unit in COMPASS and not part.format.startswith("+")
+
+
+def shown_text(part: Column | Figure, value: Any) -> str:
+    """As `cell_text`, but a longitude or a latitude has its letter. Goes with `heading_text`."""
+    if _is_place(part) and isinstance(value, int | float | np.number) and math.isfinite(value):
+        return COMPASS[part.unit](float(value), part.format or "g")
+    return cell_text(value, part.format)
+
+
+def heading_text(part: Column | Axis) -> str:
+    if isinstance(part, Axis):
+        return part.label if part.unit in COMPASS and not part.log else part.heading
+    return part.caption if _is_place(part) else part.shown_heading
+
+
 def figure_text(figure: Figure) -> str:
+    if _is_place(figure):
+        return shown_text(figure, figure.value)
     text = cell_text(figure.value, figure.format)
     unit = figure.unit if figure.unit == "°" else f" {figure.shown_unit or figure.unit}".rstrip()
     return text if text == NOT_APPLICABLE else text + unit
@@ -60,12 +81,10 @@ def table_as_text(table: Table) -> str:
     columns = []
     for column in table.columns:
         values = list(column.values[:MAX_TEXT_ROWS])
-        cells = [
-            "FAIL " * fails(column, value) + cell_text(value, column.format) for value in values
-        ]
+        cells = ["FAIL " * fails(column, value) + shown_text(column, value) for value in values]
         align = str.ljust if all(isinstance(value, str) for value in values) else str.rjust
-        width = max(map(len, [column.shown_heading, *cells]))
-        columns.append([align(cell, width) for cell in (column.shown_heading, *cells)])
+        width = max(map(len, [heading_text(column), *cells]))
+        columns.append([align(cell, width) for cell in (heading_text(column), *cells)])
     lines = [table.caption, *textwrap.wrap(table.note, 100)]
     lines += ["  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True)]
     if len(table) > MAX_TEXT_ROWS:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coordination.results.places import COMPASS
 from coordination.results.rendering import cell_text
 from coordination.results.result import Column, Figure, Plot
 from coordination.results.wording import counted
@@ -49,6 +50,8 @@ def figure_columns(points: Sequence[Run]) -> list[Column]:
 
 
 def value_text(value: float, unit: str, number_format: str = ".6g") -> str:
+    if unit in COMPASS:
+        return COMPASS[unit](value, number_format)
     space = "" if unit.startswith("°") else " "
     return f"{cell_text(value, number_format)}{space}{unit}".rstrip().replace("-", "−")
 

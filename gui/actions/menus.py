@@ -6,11 +6,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
+from PySide6.QtWidgets import QMenu, QMenuBar, QWidget, QWidgetAction
 
 from coordination import __version__
 from coordination.project.constellation_presets import PRESETS
-from coordination.project.settings import settings_types
+from coordination.project.settings import QUESTIONS, settings_types
 from coordination.results.result import RowItems, Table, View
 from gui import messages, theme
 from gui.actions import negotiating
@@ -207,8 +207,14 @@ class Menus(QObject):
 
     def _list_kinds(self) -> None:
         if self.add_study.isEmpty():
-            for kind in settings_types():
-                self.add_study.addAction(kind.title, partial(self.items.add_study, kind().kind))
+            kinds = settings_types()
+            for key, question in QUESTIONS.items():
+                if asked := [kind for kind in kinds if kind.question == key]:
+                    self.add_study.addAction(_heading(self.add_study, question))
+                for kind in asked:
+                    # After a tab, a menu writes the text in a second column.
+                    add = partial(self.items.add_study, kind().kind)
+                    self.add_study.addAction(f"{kind.title}\t{kind.answers}", add)
 
     def _name_the_steps(self) -> None:
         history = self._document.history
@@ -242,6 +248,18 @@ class Menus(QObject):
             f"Offaxis {__version__}, under the MIT licence.\n\nIt uses Qt and PySide6 under the "
             "LGPL version 3, and map outlines from Natural Earth, which are in the public domain.",
         )
+
+
+def _heading(menu: QMenu, text: str) -> QAction:
+    # In a box without a layout, so that it does not widen the column of titles.
+    box, label = QWidget(), messages.bold(messages.plain_label(text, wrap=False))
+    label.setParent(box)
+    label.setContentsMargins(6, 6, 6, 2)
+    label.adjustSize()
+    box.setMinimumHeight(label.height())
+    heading = QWidgetAction(menu)
+    heading.setDefaultWidget(box)
+    return heading
 
 
 def _set_appearance(name: str) -> None:

@@ -34,13 +34,13 @@ from coordination.project.references import Path
 from coordination.results.wording import counted
 from gui import theme
 from gui.forms.rows import cell_chooser
-from gui.forms.sheet import ITEM_TYPES, Cell, Sheet
+from gui.forms.sheet import ITEM_TYPES, Cell, Sheet, SheetColumn
 from gui.messages import plain_label, set_ink, tooltip
 from gui.panels.tasks import run_task
 from gui.views.filter_box import FilterBox
 from gui.views.ordering import Rows, row_order
-from gui.views.pinning import PinningView
-from gui.views.table import ALIGNMENT, DISPLAY, TOOLTIP, Index, heading_lines
+from gui.views.pinning import Index, PinningView
+from gui.views.table import ALIGNMENT, DISPLAY, TOOLTIP, heading_lines
 from gui.workspace import Workspace
 
 _Role = Qt.ItemDataRole
@@ -56,6 +56,11 @@ _WIDEST_COLUMN_PX = 230
 def gridded(selection: Path) -> Path | None:
     """The collection whose grid goes with this selection."""
     return selection[:3] if len(selection) > 2 and selection[2] in ITEM_TYPES else None
+
+
+def _heading_lines(column: SheetColumn) -> list[str]:
+    unit = column.heading.removeprefix(column.label).strip()
+    return heading_lines(column.label) + [unit] * bool(unit)
 
 
 class _Model(QAbstractTableModel):
@@ -81,7 +86,7 @@ class _Model(QAbstractTableModel):
         column = self.sheet.columns[section]
         if role == TOOLTIP:
             return tooltip(f"{column.spec.help}\n{column.spec.range_text()}".strip())
-        return "\n".join(heading_lines(column.heading))
+        return "\n".join(_heading_lines(column))
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         # Qt asks this of every selected cell, so it must not make the links of a filing.
@@ -169,7 +174,7 @@ class Grid(QWidget):
         self.table.setAccessibleName("Grid")
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.filter_box, self.fault = FilterBox("power > 10"), plain_label(selectable=True)
-        self.amount = QLineEdit(placeholderText="−2 dB")
+        self.amount = QLineEdit(placeholderText="as −2 dB")
         self.amount.setAccessibleName("Amount to add")
         self.amount.setFixedWidth(7 * self.fontMetrics().horizontalAdvance("m"))
         self._lay_out()
@@ -266,7 +271,7 @@ class Grid(QWidget):
         positions = range(0, len(sheet.items), len(sheet.items) // _ROWS_MEASURED + 1)
         for number, column in enumerate(sheet.columns):
             texts = [sheet.text(position, number) for position in positions]
-            width = max(map(metrics.horizontalAdvance, texts + heading_lines(column.heading)))
+            width = max(map(metrics.horizontalAdvance, texts + _heading_lines(column)))
             self.table.setColumnWidth(number, min(width + 20, _WIDEST_COLUMN_PX))
 
     def _go_to_selected(self) -> None:

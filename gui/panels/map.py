@@ -35,12 +35,14 @@ class MapView(Canvas):
         self._document, self._worker = workspace.document, workspace.worker
         self._asked: tuple[Project, Path] | None = None
         self._centre_deg: float | None = None
-        self._coast = pg.PlotCurveItem(connect="finite")
-        self._coast.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
-        self.area.addItem(self._coast, ignoreBounds=True)
+        self._coasts = [pg.PlotCurveItem(connect="finite") for _ in range(3)]
+        for coast, shift_deg in zip(self._coasts, (0, -360, 360), strict=True):
+            coast.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+            coast.setPos(shift_deg, 0)  # The world goes on at both sides.
+            self.area.addItem(coast, ignoreBounds=True)
         self.area.setAspectLocked(True)
         self.x_scale.text_of = longitude_text
-        self.y_scale.text_of = lambda north: latitude_text(north) if abs(north) <= 90 else ""
+        self.y_scale.text_of = latitude_text
         self.y_scale.setWidth(self.fontMetrics().horizontalAdvance("88.8° N") + 8)
         self._document.changed.connect(self._follow)
 
@@ -62,10 +64,14 @@ class MapView(Canvas):
         layers, coast = self.content
         if self._centre_deg != layers.centre_deg:
             self._centre_deg = layers.centre_deg
-            self._coast.setData(*coast, connect="finite")
+            for each in self._coasts:
+                each.setData(*coast, connect="finite")
             self.forget_zoom()
-        if self._coast.opts["pen"].color() != (grey := theme.translucent(theme.faint_ink(), 130)):
-            self._coast.setPen(grey)
+        if self._coasts[0].opts["pen"].color() != (
+            grey := theme.translucent(theme.faint_ink(), 130)
+        ):
+            for each in self._coasts:
+                each.setPen(grey)
         selection = self._document.selection
         colours = {number: theme.series(rank) for rank, number in enumerate(layers.networks)}
         spots: list[dict[str, Any]] = []

@@ -11,6 +11,7 @@ from coordination.results.result import Figure
 from gui.messages import tooltip, unbroken
 
 GAP = "&nbsp;&nbsp;&nbsp;&nbsp; "
+_SHORT_NOTE = 30
 
 
 class FigureStrip(QLabel):
@@ -27,5 +28,6 @@ class FigureStrip(QLabel):
 
 
 def _rich_text(figure: Figure) -> str:
-    note = f" <i>{escape(f'({figure.note})')}</i>" if figure.note else ""
+    as_rich = unbroken if len(figure.note) <= _SHORT_NOTE else escape
+    note = f" <i>{as_rich(f'({figure.note})')}</i>" if figure.note else ""
     return f"{unbroken(f'{figure.caption}: ')}<b>{unbroken(figure_text(figure))}</b>{note}"

@@ -12,13 +12,13 @@ from coordination.results.rendering import cell_text
 from coordination.results.result import Matrix
 from gui import theme
 from gui.messages import hint_label, tooltip
+from gui.views.pinning import Index
 from gui.views.table import (
     ALIGNMENT,
     BACKGROUND,
     DISPLAY,
     FAIL_SIGN,
     TOOLTIP,
-    Index,
     heading_lines,
     margin_data,
 )
@@ -26,7 +26,6 @@ from gui.views.table import (
 _CENTRE = Qt.AlignmentFlag.AlignCenter.value
 _TALLEST_HEADING_PX = 150
 _ROOMIEST_CELL_PX = 190
-_ONE_LINE = 14
 
 
 class _Model(QAbstractTableModel):
@@ -59,8 +58,7 @@ class _Model(QAbstractTableModel):
         if margin_db != margin_db:
             return None
         failing = 0 if matrix.failing is None else int(matrix.failing[cell])
-        remarks = getattr(matrix, "remarks", None)
-        remark = "" if remarks is None else str(remarks[cell])
+        remark = "" if matrix.remarks is None else str(matrix.remarks[cell])
         if role == DISPLAY:
             return _cell_text(margin_db, failing, self.is_roomy) + " ⚠" * bool(remark)
         if role == BACKGROUND and remark and margin_db >= 0:
@@ -104,7 +102,7 @@ class _ColumnHeader(QHeaderView):
         self.longest_px = 0
 
     def set_labels(self, labels: Sequence[str]) -> None:
-        self.lines = [heading_lines(each) if len(each) > _ONE_LINE else [each] for each in labels]
+        self.lines = list(map(heading_lines, labels))
         lengths = (self.fontMetrics().horizontalAdvance(s) for lines in self.lines for s in lines)
         self.longest_px = max(lengths, default=0)
 
@@ -201,7 +199,7 @@ class MatrixView(QTableView):
         font = self.font()
         font.setBold(True)
         most = 0 if matrix.failing is None else int(np.nanmax(matrix.failing))
-        spare_px = 14 if getattr(matrix, "remarks", None) is None else 28
+        spare_px = 28 if matrix.remarks is not None and matrix.remarks.any() else 14
         narrow_px, roomy_px = (
             QFontMetrics(font).horizontalAdvance(_cell_text(-88.8, most, is_roomy)) + spare_px
             for is_roomy in (False, True)

@@ -1,8 +1,10 @@
 """What the tables of results and the grid share: their look, and a column that stays in view."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
+
+Index = QModelIndex | QPersistentModelIndex
 
 
 class PinningView(QTableView):
@@ -41,6 +43,13 @@ class PinningView(QTableView):
                 return
         if self._pinned:
             self._pinned.hide()
+
+    def currentChanged(self, current: Index, previous: Index) -> None:
+        super().currentChanged(current, previous)
+        if self._pinned and self._pinned.isVisible() and self._pinned.x() <= self.frameWidth():
+            covered_px = self._pinned.width() - self.visualRect(current).left()
+            if covered_px > 0 and current.isValid() and current.column() != self.pinned_section():
+                self.horizontalScrollBar().setValue(self.horizontalScrollBar().value() - covered_px)
 
     def repaint_cells(self) -> None:
         for view in filter(None, (self, self._pinned)):

@@ -85,6 +85,7 @@ class LabelPlacer:
         )
         low, high = corners[:, :, None] + 1e-6, (corners + size)[:, :, None] - 1e-6
         cost = ((low < self._points) & (self._points < high)).all(axis=1).sum(axis=1).astype(float)
+        cost += [30 * max(-low, low - 1, 0) for _, _, (_, low) in spots]
         cost += 1e4 * ((low < -0.01) | (high > 1.01)).any(axis=(1, 2))
         for other_low, other_high in self._boxes:
             cost += 1e3 * ((low < other_high) & (other_low < high)).all(axis=(1, 2))

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPolygonF
-from PySide6.QtWidgets import QGraphicsPolygonItem
+from PySide6.QtWidgets import QGraphicsLineItem, QGraphicsPolygonItem
 
+from coordination.results.places import COMPASS
+from coordination.results.rendering import heading_text
 from coordination.results.result import Axis, Bars, Curve, Limit, Marker, Plot
 from coordination.units import Floats
 from gui import theme
@@ -26,6 +28,7 @@ _SIGNS = {
     "impulses": "┃",
     "filled": "■",
 }
+_STACKED_ROWS = (0.3, 1.3, 2.3, 3.3, 4.3)
 _MANY_POINTS = 3000  # Past this, wide smooth lines are slow to paint.
 
 
@@ -40,6 +43,13 @@ class PlotView(Canvas):
         self.limits: dict[str, pg.InfiniteLine] = {}
         self.markers: dict[str, pg.ScatterPlotItem] = {}
         self._colour_bar: pg.ColorBarItem | None = None
+        self._resized = QTimer(self, singleShot=True, interval=100)
+        self._resized.timeout.connect(lambda: self.present(self.content))
+
+    def resizeEvent(self, event: QEvent) -> None:
+        super().resizeEvent(event)
+        if len(self.markers) + len(self.limits) > 1:
+            self._resized.start()  # Their names were placed for the former size.
 
     def draw(self) -> None:
         plot = _as_plot(self.content) if isinstance(self.content, Bars) else self.content
@@ -48,7 +58,8 @@ class PlotView(Canvas):
         self.plot, self.curves, self.limits, self.markers = plot, [], {}, {}
         for scale, axis in (self.x_scale, plot.x), (self.y_scale, plot.y):
             scale.is_log = axis.log
-            self.set_heading(scale, axis.heading)
+            self.set_heading(scale, heading_text(axis))
+            scale.text_of = None if axis.log else COMPASS.get(axis.unit)
             ticks = [(placed(value, axis)[0], _shortened(name)) for value, name in axis.ticks]
             scale.setTicks([ticks] if ticks else None)
         longest = max(
@@ -186,8 +197,17 @@ class PlotView(Canvas):
         look = {"symbol": "d", "size": 11, "brush": theme.ink(), "pen": theme.ground()}
         self.markers[marker.label] = self.add(pg.ScatterPlotItem([x], [y], antialias=True, **look))
         right, up = placer.shares(x, y)[:, 0].tolist()
-        spots: list[Spot] = [(right, up, corner) for corner in ((0, 0), (0, 1), (1, 1), (1, 0))]
+        corners: list[tuple[float, float]] = [(0, 0), (0, 1), (1, 1), (1, 0)]
+        # Where markers crowd, their names stack above or below them.
+        corners += [(0.5, row) for away in _STACKED_ROWS for row in (-away, 1 + away)]
+        spots: list[Spot] = [(right, up, corner) for corner in corners]
         anchor = placer.choose(spots, self._text_px(marker.label))[2]
+        if not 0 <= anchor[1] <= 1:
+            rows = anchor[1] if anchor[1] < 0 else anchor[1] - 1
+            leader = self.add(QGraphicsLineItem(0, 0, 0, -rows * self._text_px("")[1]))
+            leader.setFlag(leader.GraphicsItemFlag.ItemIgnoresTransformations)
+            leader.setPen(pg.mkPen(theme.faint_ink()))
+            leader.setPos(x, y)
         self.add(pg.TextItem(marker.label, anchor=anchor, **_lettering())).setPos(x, y)
 
     def _draw_shades(self, plot: Plot) -> Shading | None:
@@ -227,7 +247,13 @@ class PlotView(Canvas):
             and np.isfinite(value := raster_value(plot.raster, place))
         ):
             parts.append((plot.shade_axis, value))
-        return name + ",  ".join(f"{axis.label} {at:.5g} {axis.unit}".strip() for axis, at in parts)
+        return name + ",  ".join(_reading(axis, at) for axis, at in parts)
+
+
+def _reading(axis: Axis, value: float) -> str:
+    if axis.unit in COMPASS:
+        return f"{axis.label} {COMPASS[axis.unit](value, '.5g')}"
+    return f"{axis.label} {value:.5g} {axis.unit}".strip()
 
 
 def _lettering() -> dict[str, QColor]:

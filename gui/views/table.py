@@ -8,8 +8,6 @@ import numpy as np
 from PySide6.QtCore import (
     QAbstractTableModel,
     QLocale,
-    QModelIndex,
-    QPersistentModelIndex,
     Qt,
     Signal,
 )
@@ -17,16 +15,15 @@ from PySide6.QtGui import QFont, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from coordination.errors import InputError
-from coordination.results.rendering import cell_text, fails
+from coordination.results.rendering import fails, heading_text, shown_text
 from coordination.results.result import Column, Table
 from coordination.units import Indices
 from gui import theme
 from gui.messages import caption, tooltip
 from gui.views.ordering import Rows, is_text, row_order, taken
-from gui.views.pinning import PinningView
+from gui.views.pinning import Index, PinningView
 from gui.workspace.worker import Worker
 
-Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 # Qt asks for seven roles of every cell in view; plain integers compare fastest.
 DISPLAY, BACKGROUND, FONT, ALIGNMENT, TOOLTIP = (
@@ -87,7 +84,7 @@ class _Model(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
         if role == DISPLAY and orientation == Qt.Orientation.Horizontal:
             column = self.column(section)
-            return "\n".join(heading_lines(column.shown_heading)) if column else ""
+            return "\n".join(heading_lines(heading_text(column))) if column else ""
         if role == TOOLTIP and (column := self.column(section)):
             return tooltip(column.tip)
         return None
@@ -110,7 +107,7 @@ class _Model(QAbstractTableModel):
 
 
 def _text(column: Column, value: Any) -> str:
-    return f"{FAIL_SIGN} " * fails(column, value) + cell_text(value, column.format)
+    return f"{FAIL_SIGN} " * fails(column, value) + shown_text(column, value)
 
 
 def heading_lines(heading: str) -> list[str]:
@@ -209,7 +206,7 @@ class TableView(PinningView):
         widths = []
         for column in table.columns:
             texts = {_text(column, value) for value in taken(column.values, measured)}
-            longest = [*heading_lines(column.shown_heading), *sorted(texts, key=len)[-3:]]
+            longest = [*heading_lines(heading_text(column)), *sorted(texts, key=len)[-3:]]
             width = max(map(metrics.horizontalAdvance, longest)) + (22 if column.is_margin else 14)
             widths.append(min(width, _WIDEST_COLUMN_PX))
         if not shrink and len(before) == len(widths):

@@ -214,7 +214,7 @@ class TrailView(QWidget):
         self.table.present(terms.sheet if is_short and terms.sheet is not None else terms)
         self.note.setText(with_units_held(terms.note))
         self.note.setVisible(bool(terms.note))
-        self.foot.setText(getattr(shown, "note", "") if is_matrix else "")
+        self.foot.setText(shown.note if isinstance(shown, Matrix) else "")
         self.foot.setVisible(bool(self.foot.text()))
         self.title.setVisible(not is_matrix)
         self.all_terms.setVisible(terms.sheet is not None)

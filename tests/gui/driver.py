@@ -34,7 +34,8 @@ class Driver:
             time.sleep(0.002)
             QApplication.processEvents()
         QApplication.processEvents()
-        assert not self.failures, self.failures
+        if self.failures:
+            raise AssertionError(self.failures) from self.failures[0]
         return self.window.live.result
 
     def open(self, project):

@@ -114,7 +114,7 @@ def test_early_results_come_through_and_the_family_is_of_whole_runs():
     assert shares == sorted(shares)
     assert shares[-1] == pytest.approx(1)
     drawn = {curve.label: curve.y[0] for curve in whole.views[0].curves if len(curve.y)}
-    assert drawn == {"Fixed": 0, **{f"Longitude = {x:g}°E": x for x in (5, 7.5, 10, 12.5, 15)}}
+    assert drawn == {"Fixed": 0, **{f"Longitude = {x:g}° E": x for x in (5, 7.5, 10, 12.5, 15)}}
     assert not whole.views[0].limits
 
     def cancel(share):

@@ -83,7 +83,7 @@ def test_a_refused_point_is_a_gap_with_a_warning():
     result = run_study(project, "sweep")
     assert np.isnan(margins_db(project)).tolist() == [False, False, False, True, True]
     assert result.figure("Gaps") == 2
-    assert result.warnings[0].startswith("No result at 90°E, and likewise at 1 more point: B ▸")
+    assert result.warnings[0].startswith("No result at 90° E, and likewise at 1 more point: B ▸")
     assert result.table("Points").action.projects[3] is None
 
 

@@ -11,6 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from coordination.formats.drawing.fonts import printable
+from coordination.results.places import COMPASS
+from coordination.results.rendering import heading_text
 from coordination.results.result import Axis, Limit, Marker
 
 WIDTH_IN = 7.1
@@ -42,7 +44,7 @@ def number_text(value: float, number_format: str = "g") -> str:
 def dress_axis(axes: Axes, which: str, axis: Axis) -> None:
     """Call after drawing, with the scale already set."""
     side = axes.xaxis if which == "x" else axes.yaxis
-    side.set_label_text(wrapped(axis.heading, 100 if which == "x" else 42))
+    side.set_label_text(wrapped(heading_text(axis), 100 if which == "x" else 42))
     span: Sequence[float] = axis.limits or ()
     if not span or span[0] == span[1] or not all(placeable(end, axis.log) for end in span):
         span = tuple(side.get_view_interval())
@@ -54,6 +56,8 @@ def dress_axis(axes: Axes, which: str, axis: Axis) -> None:
         side.set_minor_locator(ticker.NullLocator())
     elif axis.log:
         label_logarithms(side, abs(math.log10(span[1] / span[0])))
+    elif axis.unit in COMPASS:
+        side.set_major_formatter(ticker.FuncFormatter(lambda at, _: COMPASS[axis.unit](at)))
     axes.set(**{f"{which}lim": span})
 
 

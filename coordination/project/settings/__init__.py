@@ -10,6 +10,16 @@ from coordination.project.fields import Item, group, text
 from coordination.project.input_choice import Family
 
 SITE_CHOICES = {"worst": "Worst in the service area", "stated": "As stated"}
+QUESTIONS = {
+    "triggers": "Which neighbours trigger coordination?",
+    "failures": "What fails, and why?",
+    "remedies": "What would fix it, and what does each side give up?",
+    "likelihood": "Is the worst case likely at all?",
+    "time_varying": "What limit on time-varying interference can we sign?",
+    "limits": "Do we keep to the emission limits?",
+    "cells": "How well do cells and spot beams serve?",
+    "other": "Other",
+}
 
 
 class StudySettings(Item):
@@ -17,6 +27,10 @@ class StudySettings(Item):
 
     title: ClassVar[str]
     menu_order: ClassVar[int]
+    question: ClassVar[str] = "other"
+    """The key in `QUESTIONS` under which the Study menu lists it."""
+    answers: ClassVar[str] = ""
+    """What it answers, in one short line."""
 
     kind: str = ""
     show_first: str = text(

@@ -33,6 +33,8 @@ class _Question(Model):
 class AggregateStatisticsSettings(SideLobeSettings, _Question, StudySettings):
     title: ClassVar[str] = "Aggregate statistics"
     menu_order: ClassVar[int] = 30
+    question: ClassVar[str] = "likelihood"
+    answers: ClassVar[str] = "How the C/I is spread over sites and side lobes"
 
     kind: Literal["aggregate_statistics"] = "aggregate_statistics"
     by_link: bool = flag(

@@ -58,6 +58,8 @@ def _spot_beams(study: "AlternativeRoutingSettings") -> bool:
 class AlternativeRoutingSettings(StudySettings):
     title: ClassVar[str] = "Alternative routing"
     menu_order: ClassVar[int] = 80
+    question: ClassVar[str] = "cells"
+    answers: ClassVar[str] = "What overlapping cells gain by sharing calls"
 
     kind: Literal["alternative_routing"] = "alternative_routing"
     channels: int = integer("Channels", 6, 1, 200, help="N, in each of the two cells or beams.")

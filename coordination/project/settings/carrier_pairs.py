@@ -9,6 +9,8 @@ from coordination.project.settings import SITE_CHOICES, StudySettings
 class CarrierPairsSettings(StudySettings):
     title: ClassVar[str] = "Carrier pairs"
     menu_order: ClassVar[int] = 10
+    question: ClassVar[str] = "failures"
+    answers: ClassVar[str] = "Which bands, beams and carriers fail, and why"
 
     kind: Literal["carrier_pairs"] = "carrier_pairs"
     network: str = reference("Our network", "network", blank="The first network")

@@ -83,6 +83,8 @@ def _isolated_data(study: "CdmaCapacitySettings") -> bool:
 class CdmaCapacitySettings(StudySettings):
     title: ClassVar[str] = "CDMA capacity"
     menu_order: ClassVar[int] = 90
+    question: ClassVar[str] = "cells"
+    answers: ClassVar[str] = "How many users a spread-spectrum cell or beam carries"
 
     kind: Literal["cdma_capacity"] = "cdma_capacity"
     task: Literal["voice", "isolated", "admission", "balanced", "unbalanced"] = choice(

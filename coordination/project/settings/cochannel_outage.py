@@ -67,6 +67,8 @@ def _from_traffic(study: "CochannelOutageSettings") -> bool:
 class CochannelOutageSettings(StudySettings):
     title: ClassVar[str] = "Co-channel outage"
     menu_order: ClassVar[int] = 60
+    question: ClassVar[str] = "cells"
+    answers: ClassVar[str] = "How often cells that share a channel break a call"
 
     kind: Literal["cochannel_outage"] = "cochannel_outage"
     margins_from: Literal["typed", "carrier_pairs"] = choice(

@@ -9,6 +9,8 @@ from coordination.project.settings import SITE_CHOICES, StudySettings
 class CoordinationTriggersSettings(StudySettings):
     title: ClassVar[str] = "Coordination triggers"
     menu_order: ClassVar[int] = 20
+    question: ClassVar[str] = "triggers"
+    answers: ClassVar[str] = "By the arc, by frequency overlap and by ΔT/T"
 
     kind: Literal["coordination_triggers"] = "coordination_triggers"
     network: str = reference("Our network", "network", blank="The first network")

@@ -59,6 +59,8 @@ class KnifeEdge(Model):
 class CoverageSettings(StudySettings):
     title: ClassVar[str] = "Coverage"
     menu_order: ClassVar[int] = 70
+    question: ClassVar[str] = "cells"
+    answers: ClassVar[str] = "How large a cell can be, and how much of it is served"
 
     kind: Literal["coverage"] = "coverage"
     region: Literal["beam", "project_beam", "cell"] = choice(

@@ -22,6 +22,8 @@ def _has_twin(study: "FadingSettings") -> bool:
 class FadingSettings(StudySettings):
     title: ClassVar[str] = "Fading"
     menu_order: ClassVar[int] = 50
+    question: ClassVar[str] = "time_varying"
+    answers: ClassVar[str] = "How deep and how often a signal fades"
 
     kind: Literal["fading"] = "fading"
     laws: tuple[FadingLawSettings, ...] = rows(

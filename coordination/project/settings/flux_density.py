@@ -58,6 +58,8 @@ def _table_21_4() -> tuple[FluxLimit, ...]:
 class FluxDensitySettings(StudySettings):
     title: ClassVar[str] = "Power flux-density"
     menu_order: ClassVar[int] = 38
+    question: ClassVar[str] = "limits"
+    answers: ClassVar[str] = "Our downlinks against the limits on the ground"
 
     kind: Literal["flux_density"] = "flux_density"
     network: str = reference("Network", "network", blank="The first network")

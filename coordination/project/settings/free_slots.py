@@ -9,6 +9,8 @@ from coordination.project.settings import SITE_CHOICES, StudySettings
 class FreeSlotsSettings(StudySettings):
     title: ClassVar[str] = "Free slots"
     menu_order: ClassVar[int] = 34
+    question: ClassVar[str] = "remedies"
+    answers: ClassVar[str] = "At which longitudes our network would clear"
 
     kind: Literal["free_slots"] = "free_slots"
     network: str = reference("Our network", "network", blank="The first network")

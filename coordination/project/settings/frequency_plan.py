@@ -9,6 +9,8 @@ from coordination.project.settings import StudySettings
 class FrequencyPlanSettings(StudySettings):
     title: ClassVar[str] = "Frequency plan"
     menu_order: ClassVar[int] = 36
+    question: ClassVar[str] = "triggers"
+    answers: ClassVar[str] = "Where our carriers and theirs overlap"
 
     kind: Literal["frequency_plan"] = "frequency_plan"
     network: str = reference("Our network", "network", blank="The first network")

@@ -87,6 +87,8 @@ def _rain_on_downlink(settings: "InterferenceMaskSettings") -> bool:
 class InterferenceMaskSettings(StudySettings):
     title: ClassVar[str] = "Interference mask"
     menu_order: ClassVar[int] = 40
+    question: ClassVar[str] = "time_varying"
+    answers: ClassVar[str] = "The most interference that keeps a link's availability"
 
     kind: Literal["interference_mask"] = "interference_mask"
     task: Literal["balanced", "series", "check_staircase", "check_measured"] = choice(

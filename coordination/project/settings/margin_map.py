@@ -9,6 +9,8 @@ from coordination.project.settings import StudySettings
 class MarginMapSettings(StudySettings):
     title: ClassVar[str] = "Margin map"
     menu_order: ClassVar[int] = 35
+    question: ClassVar[str] = "failures"
+    answers: ClassVar[str] = "Where in its service area a link fails"
 
     kind: Literal["margin_map"] = "margin_map"
     network: str = reference("Victim network", "network", blank="The first network")

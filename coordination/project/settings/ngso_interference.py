@@ -115,6 +115,8 @@ def _lognormal(settings: "NgsoInterferenceSettings") -> bool:
 class NgsoInterferenceSettings(StudySettings):
     title: ClassVar[str] = "Non-GSO interference"
     menu_order: ClassVar[int] = 45
+    question: ClassVar[str] = "time_varying"
+    answers: ClassVar[str] = "Whether a constellation keeps to the limit"
 
     kind: Literal["ngso_interference"] = "ngso_interference"
     constellation: str = reference("Constellation", "constellation", blank="All in the band")

@@ -36,6 +36,8 @@ def _usual_limits() -> tuple[OffAxisLimit, ...]:
 class OffAxisEirpSettings(StudySettings):
     title: ClassVar[str] = "Off-axis e.i.r.p. density"
     menu_order: ClassVar[int] = 37
+    question: ClassVar[str] = "limits"
+    answers: ClassVar[str] = "Our earth stations against the off-axis limits"
 
     kind: Literal["off_axis_eirp"] = "off_axis_eirp"
     network: str = reference("Network", "network", blank="The first network")

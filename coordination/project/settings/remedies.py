@@ -9,6 +9,8 @@ from coordination.project.settings import SITE_CHOICES, StudySettings
 class RemediesSettings(StudySettings):
     title: ClassVar[str] = "Remedies"
     menu_order: ClassVar[int] = 32
+    question: ClassVar[str] = "remedies"
+    answers: ClassVar[str] = "The least change of power, dish or position that clears"
 
     kind: Literal["remedies"] = "remedies"
     network: str = reference("Victim network", "network", blank="The first network")

@@ -16,6 +16,8 @@ def _unit(study: Any) -> str:
 class SweepSettings(InputChoice, StudySettings):
     title: ClassVar[str] = "Sweep"
     menu_order: ClassVar[int] = 33
+    question: ClassVar[str] = "remedies"
+    answers: ClassVar[str] = "How any figure moves with one input"
 
     kind: Literal["sweep"] = "sweep"
     start: float | None = number(
