@@ -121,13 +121,13 @@ class ResultsPane(QWidget):
         """A budget takes what it needs to be seen whole; a matrix leaves a few rows of table."""
         whole_px = sum(self.splitter.sizes())
         views_px = round(self._views_share * whole_px)
-        trail = self.views.front() if self.views.isVisible() else None
+        front = self.views.front() if self.views.isVisible() else None
         if self.tables.chosen == _GRID and self._grid_text:
-            if not self._is_grid_room_fixed:
+            if not self._is_grid_room_fixed and not isinstance(front, MapView):
                 views_px = min(views_px, round(_VIEWS_SHARE_OVER_A_GRID * whole_px))
-        elif isinstance(trail, TrailView) and not self._is_room_fixed:
-            wanted_px = trail.whole_height_px() + self.views.tabBar().height() + 4
-            is_sheet = isinstance(trail.shown, Table) and trail.shown.sheet is not None
+        elif isinstance(front, TrailView) and not self._is_room_fixed:
+            wanted_px = front.whole_height_px() + self.views.tabBar().height() + 4
+            is_sheet = isinstance(front.shown, Table) and front.shown.sheet is not None
             most_px = whole_px if is_sheet else round(_MOST_FOR_A_MATRIX * whole_px)
             views_px = max(views_px, min(wanted_px, most_px))
         self.splitter.setSizes([views_px, max(whole_px - views_px, 1)])

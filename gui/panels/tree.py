@@ -39,7 +39,7 @@ _TOP: tuple[Path, ...] = (
     ("station_patterns",),
     ("beam_patterns",),
 )
-_PARTS = ("links", "stations", "beams", "areas", "groups", "straps")
+_PARTS = ("groups", "links", "stations", "beams", "areas", "straps")
 
 
 _OPEN_AT_FIRST = ("studies",), ("networks",)
@@ -69,8 +69,7 @@ class ProjectTree(QTreeWidget):
         self.setAccessibleName("Project")
         self.setHeaderHidden(True)
         self.setUniformRowHeights(True)
-        self.setIndentation(14)
-        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.setIndentation(11)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self._nodes = {path: _Node(path) for path in _TOP}
         self.addTopLevelItems(list(self._nodes.values()))
@@ -105,6 +104,8 @@ class ProjectTree(QTreeWidget):
                 self._refresh(top, opens=is_new and found is not None)
             if found is None:
                 self.setCurrentItem(self.node(self._document.selection))
+            elif is_new:
+                self.scrollToTop()
 
     def _refresh(self, node: _Node, *, opens: bool) -> None:
         if opens and node.path in (self._found or ()):
@@ -199,7 +200,7 @@ def _empty(node: _Node) -> None:
 
 def _steps_into(value: Any) -> Sequence[str | int]:
     if isinstance(value, Network):
-        return _PARTS if value.groups or value.straps else _PARTS[:-2]
+        return _PARTS if value.groups or value.straps else _PARTS[1:-1]
     return range(len(value)) if isinstance(value, Sequence) else ()
 
 

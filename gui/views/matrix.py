@@ -19,12 +19,12 @@ from gui.views.table import (
     DISPLAY,
     FAIL_SIGN,
     TOOLTIP,
-    heading_lines,
     margin_data,
 )
 
 _CENTRE = Qt.AlignmentFlag.AlignCenter.value
-_TALLEST_HEADING_PX = 150
+_WRAP = Qt.TextFlag.TextWordWrap.value
+_MOST_HEADING_LINES = 5
 _ROOMIEST_CELL_PX = 190
 
 
@@ -93,41 +93,34 @@ def _shared_start(labels: Sequence[str]) -> str:
 
 
 class _ColumnHeader(QHeaderView):
-    """Writes each label on up to two lines: across if there is room, or else upward."""
+    """Wraps each label onto a few lines."""
 
     def __init__(self, view: "MatrixView") -> None:
         super().__init__(Qt.Orientation.Horizontal, view)
-        self.lines: list[list[str]] = []
-        self.is_upright = False
-        self.longest_px = 0
+        self.labels: list[str] = []
 
-    def set_labels(self, labels: Sequence[str]) -> None:
-        self.lines = list(map(heading_lines, labels))
-        lengths = (self.fontMetrics().horizontalAdvance(s) for lines in self.lines for s in lines)
-        self.longest_px = max(lengths, default=0)
+    def _longest_labels(self) -> list[str]:
+        return sorted(self.labels, key=len)[-5:]
+
+    def least_width_px(self) -> int:
+        width_of = self.fontMetrics().horizontalAdvance
+        words = sorted({word for label in self.labels for word in label.split(" ")}, key=len)
+        word_px = max(map(width_of, words[-5:]), default=0)
+        label_px = max(map(width_of, self._longest_labels()), default=0)
+        return min(max(word_px, label_px // 3) + 10, _ROOMIEST_CELL_PX)
 
     def sizeHint(self) -> QSize:
-        upward_px = self.is_upright * (min(self.longest_px, _TALLEST_HEADING_PX) + 12)
-        return QSize(0, max(upward_px, 3 * self.fontMetrics().height() + 8))
+        metrics, room = self.fontMetrics(), QRect(0, 0, self.defaultSectionSize() - 6, 0)
+        heights = (metrics.boundingRect(room, _WRAP, s).height() for s in self._longest_labels())
+        lines_px = min(max(heights, default=0), _MOST_HEADING_LINES * metrics.lineSpacing())
+        return QSize(0, max(lines_px, 3 * metrics.height()) + 8)
 
     def paintSection(self, painter: QPainter, rect: QRect, section: int) -> None:
         painter.save()
         super().paintSection(painter, rect, section)
         painter.restore()
-        painter.save()
-        room, alignment = rect, Qt.AlignmentFlag.AlignCenter
-        if self.is_upright:
-            painter.translate(rect.bottomLeft())
-            painter.rotate(-90)
-            room = QRect(5, 0, rect.height() - 8, rect.width())
-            alignment = Qt.AlignmentFlag.AlignVCenter
-        cut = (
-            self.fontMetrics().elidedText(line, Qt.TextElideMode.ElideMiddle, room.width())
-            for line in self.lines[section]
-        )
         painter.setPen(self.palette().buttonText().color())
-        painter.drawText(room, alignment, "\n".join(cut))
-        painter.restore()
+        painter.drawText(rect.adjusted(3, 0, -3, 0), _CENTRE | _WRAP, self.labels[section])
 
 
 class MatrixView(QTableView):
@@ -168,7 +161,7 @@ class MatrixView(QTableView):
         model.beginResetModel()
         model.matrix = matrix
         model.row_texts = [label.removeprefix(row_start) for label in matrix.row_labels]
-        self._header.set_labels([each.removeprefix(column_start) for each in matrix.column_labels])
+        self._header.labels = [each.removeprefix(column_start) for each in matrix.column_labels]
         model.endResetModel()
         self.setAccessibleName(matrix.caption)
         self._corner_lines = [
@@ -206,10 +199,9 @@ class MatrixView(QTableView):
         )
         room_px = self.width() - names_px - self.verticalScrollBar().sizeHint().width() - 4
         share_px = room_px // len(matrix.column_labels)
-        header.is_upright = header.longest_px + 10 > max(share_px, narrow_px)
         self._model.is_roomy = roomy_px <= share_px
-        width_px = min(share_px, max(_ROOMIEST_CELL_PX, roomy_px, header.longest_px + 10))
-        header.setDefaultSectionSize(max(width_px, narrow_px))
+        width_px = min(share_px, max(_ROOMIEST_CELL_PX, roomy_px))
+        header.setDefaultSectionSize(max(width_px, narrow_px, header.least_width_px()))
         self.updateGeometries()
 
     def whole_height_px(self) -> int:

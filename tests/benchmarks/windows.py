@@ -35,13 +35,13 @@ def driven_window():
         application.processEvents()
 
 
-def timed(app, action):
+def timed(app, action, until=lambda: True):
     """Seconds until the action's results are painted, and the longest gap in the event loop."""
     loop, ticks = QEventLoop(), [time.perf_counter()]
 
     def tick():
         ticks.append(time.perf_counter())
-        if app.window.worker.is_idle:
+        if app.window.worker.is_idle and until():
             loop.quit()
 
     timer = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer, timeout=tick)

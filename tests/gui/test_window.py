@@ -168,6 +168,8 @@ def test_a_margin_opens_into_its_budget_which_follows_edits(app):
     assert budget_margin_db() == pytest.approx(matrix.margins_db[row, column], abs=1e-6)
     app.select("networks", 2, "links", 0)
     after = app.type("downlink.power_dbw", "-6").view("Margins")
+    row = after.row_labels.index(matrix.row_labels[row])
+    column = after.column_labels.index(matrix.column_labels[column])
     assert budget_margin_db() == pytest.approx(after.margins_db[row, column], abs=1e-6)
     assert budget_margin_db() > 0
 
