@@ -1,16 +1,18 @@
 """What the Bureau's tables mean: notices, findings, dates, services, and databases in parts."""
 
+import zipfile
 from datetime import datetime
 from math import log10
 from pathlib import Path
 
 import pytest
 
+from coordination.cli import main
 from coordination.errors import InputError
 from coordination.formats import import_file
 from coordination.formats.report import ReportLimits
 from coordination.formats.report.inputs import Inputs
-from coordination.project import Project, edited, editing
+from coordination.project import Project, edited, editing, load_project
 from coordination.project.assumed import marks_in_use
 from coordination.project.storage import project_from_bytes, project_to_bytes
 from coordination.studies import run_study
@@ -188,6 +190,19 @@ def test_what_the_import_supplies_is_marked_until_it_is_replaced(imported):
     assert "Appendix 8 in place of the filed pattern HOME-MADE" in typical["pattern"] and not hub
 
 
+@pytest.mark.parametrize("study", ["Carrier pairs", "Coordination triggers"])
+def test_a_result_says_what_stood_in_for_a_filed_pattern(imported, study):
+    filings = Filings()
+    beam = {"bore_lat": 0.0, "bore_long": 10.0, "maj_axis": 3.0, "pattern_id": 3}
+    filings.group(filings.notice("A", 10), "R", [6000], stations=[{"pattern_id": 3}])
+    filings.group(filings.notice("B", 12, beam=beam), "R", [6000])
+    project = project_from_bytes(project_to_bytes(imported(filings).project))
+    result = run_study(project, study)
+    said = [*result.warnings, *result.assumptions]
+    assert mentions(said, "Appendix 8 in place of the filed pattern HOME-MADE", "A ▸ HUB")
+    assert mentions(said, "S.672", "in place of the filed pattern HOME-MADE", "B ▸ SPOT (R)")
+
+
 def test_contours_reach_each_copy_of_a_filed_beam(imported, tmp_path):
     filings = Filings()
     ntc_id = filings.notice("B", 3)
@@ -219,8 +234,13 @@ def parts(tmp_path_factory):
 
 def test_a_database_in_parts_opens_as_one(parts, tmp_path):
     files, whole = parts
-    for file in files:
+    with zipfile.ZipFile(tmp_path / "srs.zip", "w") as archive:
+        for file in files[::-1]:
+            archive.write(file, f"databases/{file.name}")
+    for file in *files, tmp_path / "srs.zip":
         assert import_file(file).project.networks == whole
+    assert main(["import", *map(str, files), "-o", str(tmp_path / "both.offaxis")]) == 0
+    assert load_project(tmp_path / "both.offaxis").networks == whole
 
 
 def test_a_missing_part_is_named(parts, tmp_path):
@@ -265,5 +285,5 @@ def test_a_report_prints_the_groups_and_only_the_links_that_matter():
     text = printed("")
     assert "stand for 11 links, with 1 deleted" in text and "Filed ▸ Mine" in text
     assert "Filed ▸ 101" in text and "Filed ▸ 102" not in text and "3815 VSAT" not in text
-    text = printed("Filed ▸ 9M00G7W 3815 VSAT against another")
+    text = printed("Filed ▸ 9M00G7W 3815 VSAT from another network\n")
     assert "Filed ▸ 102" in text and "Filed ▸ 9M00G7W 3815 VSAT" in text

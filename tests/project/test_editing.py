@@ -27,7 +27,9 @@ def test_renaming_everything_changes_no_figure():
         renamed = editing.edited(renamed, path, name=f"item {number}")
     assert project_from_bytes(project_to_bytes(renamed)) == renamed
     for before, after in zip(EXAMPLE.studies, renamed.studies, strict=True):
-        assert run_study(renamed, after).figures == run_study(EXAMPLE, before).figures
+        # A figure's note says whose it is, by name.
+        found, expected = run_study(renamed, after).figures, run_study(EXAMPLE, before).figures
+        assert [(f.label, f.value) for f in found] == [(f.label, f.value) for f in expected]
 
 
 def test_another_network_clears_a_link_that_it_lacks():

@@ -217,7 +217,12 @@ def test_nothing_that_an_edit_sets_off_walks_the_links(monkeypatch):
     project = edited(project, (*GROUPS, 3), emissions=emissions[1:])
     project = edited(project, ("networks", 0, "stations", 0), name="Gateway")
     saved = project_to_bytes(project)
-    assert project_from_bytes(saved) == project != first and len(saved) < 30_000
+    assert project_from_bytes(saved) == project != first
+    assert (
+        len(saved)
+        - len(project_to_bytes(first.changed(networks=(), studies=[study.changed(link="")])))
+        < 25_000
+    )
     columns = link_columns(project.network())
     assert (len(columns.names), columns.names[-2], project.studies[0].link) == (
         19_950,
