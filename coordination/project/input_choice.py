@@ -55,6 +55,9 @@ class InputChoice(Model):
     area: str = reference(
         "Service area", "area", within="network", blank=NOT_CHOSEN, when=_for("area")
     )
+    constellation: str = reference(
+        "Constellation", "constellation", blank=NOT_CHOSEN, when=_for("constellation")
+    )
     station_pattern: str = reference(
         "Station pattern", "station_pattern", blank=NOT_CHOSEN, when=_for("station_pattern")
     )

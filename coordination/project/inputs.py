@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, get_args
 
 from coordination.project.areas import ServiceArea
 from coordination.project.beams import Beam
+from coordination.project.constellations import Constellation
 from coordination.project.fields import Model, specs_of
 from coordination.project.input_choice import OUR_LONGITUDE, Family
 from coordination.project.network import Link, Network, Station
@@ -21,6 +22,7 @@ _OWNERS: dict[str, tuple[str, type[Model]]] = {
     "station": ("Station", Station),
     "beam": ("Beam", Beam),
     "area": ("Service area", ServiceArea),
+    "constellation": ("Constellation", Constellation),
     "station_pattern": ("Station pattern", StationPattern),
     "beam_pattern": ("Beam pattern", BeamPattern),
     "rules": ("Rules", Rules),

@@ -13,6 +13,7 @@ from coordination.project.references import Path, names_in
 
 _OWNER_OF = {
     "networks": "network",
+    "constellations": "constellation",
     "station_patterns": "station_pattern",
     "beam_patterns": "beam_pattern",
     "studies": "input_study",
