@@ -18,6 +18,7 @@ Selection = Literal["strongest", "highest"]
 Others = Literal["none", "all", "main_beam"]
 
 _MAIN_BEAM_DB = 30.0
+_TIE_BREAK = 1e-4
 _MOST_PICKED_ONE_BY_ONE = 6
 
 
@@ -84,7 +85,10 @@ class Reception:
         ):
             added = np.zeros(len(power) + 1, np.float32)
             added[:-1] = power * (others * (gain_dbi > above_dbi))
-            merit = power if service.selection == "strongest" else block.seen.elevation_sine
+            merit = block.seen.elevation_sine
+            if service.selection == "strongest":
+                # A constant pfd on a flat back lobe gives ties, which go to the highest.
+                merit = power * (1 + _TIE_BREAK * merit)
             serving = _best(block, merit, service.eligible(block.seen), service.co_frequency)
             added[serving] = power[serving]
             yield block, added

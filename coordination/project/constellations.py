@@ -22,7 +22,6 @@ from coordination.project.fields import (
 from coordination.project.pfd_masks import FiledMask
 
 MOST_SHELLS = 200
-SELECTIONS = {"strongest": "The strongest (S.1503)", "highest": "The highest"}
 _PFD_RANGE_DB = (-300, -50)
 
 
@@ -170,7 +169,7 @@ class Constellation(Item):
     selection: Literal["strongest", "highest"] = choice(
         "Who serves",
         "strongest",
-        SELECTIONS,
+        {"strongest": "The strongest (S.1503)", "highest": "The highest"},
         help="Of the satellites that may serve. The strongest at our dish is the worst case.",
     )
     others: Literal["main_beam", "all", "none"] = choice(

@@ -63,6 +63,7 @@ def summary(found: Findings) -> str:
             if (others := sum(each.db < 0 for each in margins.values()) - 1) > 0:
                 text += f" (as {'does' if others == 1 else 'do'} {counted(others, 'other')})"
             is_about_all = len(entries) > 1 and margin.sure_db >= 0
+            text += " or more" * (is_about_all and math.isfinite(margin.db))
             standings.setdefault("each constellation" if is_about_all else name, []).append(text)
 
     if tests.mask:
@@ -95,7 +96,7 @@ def _margin_figure(label: str, margin: Margin, note: str = "") -> Figure:
 
 
 def _range(values: list[float], number_format: str) -> str:
-    low, high = (f"{end(values):{number_format}}".replace("-", "−") for end in (min, max))
+    low, high = (f"{end(values):{number_format}}" for end in (min, max))
     return f"other choices: {low} to {high}" if low != high else ""
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from coordination.constellations.law import Law, level_db
 from coordination.constellations.limits import Margin
 from coordination.masks import Staircase, breaches, check_mask
-from coordination.project.constellations import SELECTIONS
 from coordination.project.settings.ngso_interference import COUPLINGS
 from coordination.results.result import Cell, Table, table_of_rows
 from coordination.studies.ngso_interference.entries import Limit, verdict
@@ -217,7 +216,7 @@ def _choices_table(found: Findings) -> Table:
     rows = [
         (
             each.name,
-            SELECTIONS[each.selection],
+            each.selection.capitalize(),
             COUPLINGS.get(each.coupling or ""),
             each.mask_margin_db,
             each.median_db,

@@ -111,7 +111,7 @@ def _mask_plot(found: Findings) -> Plot:
             markers.append(Marker(f"Breach {len(markers) + 1}", breach.worst_level_db, percent))
             inside_db = np.linspace(max(breach.from_db, low_db) + 1e-5, breach.to_db - 1e-5, 100)
             above, under = ((inside_db, _percent_above(c, inside_db)) for c in (each.estimate, law))
-            bands.append(Band("Breach" * (len(markers) == 1), above, under, len(laws)))
+            bands.append(Band("Breach" * (len(markers) == 1), above, under, max(len(laws), 4)))
     axis = Axis("i/N", "dB", limits=(low_db, high_db))
     return Plot(
         "Against the mask", axis, _TIME_AXIS, curves, bands, markers=markers[:_MOST_MARKERS]
@@ -121,7 +121,7 @@ def _mask_plot(found: Findings) -> Plot:
 def _limit_plots(
     rule: str, cases: Sequence[tuple[Limit, Sequence[tuple[str, Law]], Margin]]
 ) -> list[Plot]:
-    """The dish that stands worst comes first, under the rule's own name."""
+    """The dish that stands worst comes first, under a title that stays."""
     plots: list[Plot] = []
     for limit, laws, margin in sorted(cases, key=lambda case: case[2].db):
         curves, bands = _drawn(laws)
@@ -144,7 +144,9 @@ def _limit_plots(
                 Marker(label, margin.limit_db - margin.db, max(100 * margin.share, _FOOT_PERCENT))
             ]
         plot = Plot(f"{rule}: {limit.name}", axis, _TIME_AXIS, curves, bands, markers=markers)
-        plots.append(replace(plot, is_detail=True) if plots else replace(plot, title=rule))
+        plots.append(
+            replace(plot, is_detail=True) if plots else replace(plot, title=f"{rule} curve")
+        )
     return plots
 
 
@@ -179,16 +181,17 @@ def _sky_plot(found: Findings) -> Plot:
     arc_deg = on_sky_map_deg(view, view.toward_arc(np.linspace(-1, 1, 161) * view.arc_half_width))
     curves = [
         Curve("", *_ring_deg(90), "thin", _GREY),
-        Curve("Geostationary arc", arc_deg[0], arc_deg[1], colour=1),
+        Curve("Arc", arc_deg[0], arc_deg[1], colour=_GREY),
     ]
-    for angle_deg in sorted({entry.service.exclusion_deg for entry in found.entries} - {0}):
-        curves.append(
-            Curve(f"Exclusion zone, {angle_deg:.3g}°", *_zone_deg(view, angle_deg), "dashed", 1)
-        )
-    for lowest_deg in sorted({entry.service.min_elevation_deg for entry in found.entries} - {0}):
-        curves.append(
-            Curve(f"Elevation {lowest_deg:g}°", *_ring_deg(90 - lowest_deg), "dashed", _GREY)
-        )
+    for number, entry in enumerate(found.entries):
+        whose = f"{entry.name}: " * (len(found.entries) > 1)
+        angle_deg, lowest_deg = entry.service.exclusion_deg, entry.service.min_elevation_deg
+        if angle_deg:
+            label = f"{whose}{'exclusion' if whose else 'Exclusion'} {angle_deg:.3g}°"
+            curves.append(Curve(label, *_zone_deg(view, angle_deg), "dashed", number))
+        if lowest_deg:
+            label = f"Elevation {lowest_deg:g}°"
+            curves.append(Curve(label, *_ring_deg(90 - lowest_deg), "thin", number))
     x_ticks, y_ticks = (
         [(-90.0, ends[0]), (-45.0, "45°"), (0.0, "Zenith"), (45.0, "45°"), (90.0, ends[1])]
         for ends in (("West", "East"), ("South", "North"))
