@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -28,7 +28,7 @@ from coordination.constellations.sampling import Sky
 from coordination.constellations.shells import Shell
 from coordination.constellations.sky import Viewpoint
 from coordination.errors import InputError
-from coordination.memory import Memory
+from coordination.memory import Memory, Store
 from coordination.progress import Progress
 from coordination.project.constellations import Constellation, OperatingRow
 from coordination.project.pfd_masks import FiledMask, unpacked
@@ -49,14 +49,11 @@ class Repeat(NamedTuple):
     keeping_deg: float
 
 
-def _latest(memory: Memory, slot: Hashable, read: Hashable, work: Callable[[], Any]) -> Any:
-    """One large value for each slot, kept for as long as what it read is the same."""
-    kept = memory.latest.get(slot)
-    if kept is None or kept[0] != read:
-        value = work()
-        kept = (read, *value) if isinstance(value, tuple) else (read, value)
-        memory.latest.put(slot, kept)
-    return kept[1:]
+def _kept(store: Store, read: Hashable, work: Callable[[], _Value]) -> _Value:
+    value: _Value | None = store.get(read)
+    if value is None:
+        store.put(read, value := work())
+    return value
 
 
 def sends_in(constellation: Constellation, low_mhz: float, high_mhz: float) -> bool:
@@ -132,11 +129,8 @@ class System:
             )
             if users:
                 with blaming(self.name, f"mask {mask.mask_id}"):
-                    (table,) = _latest(
-                        self.memory,
-                        ("pfd mask", mask.axes, mask.cells),
-                        None,
-                        partial(_table, mask),
+                    table = _kept(
+                        self.memory.latest, (mask.axes, mask.cells), partial(_table, mask)
                     )
                 self._masks.append((mask, table))
                 if table.is_one_sided:
@@ -306,6 +300,7 @@ class Exposure:
         self._geometry = _Geometry(
             view, system.shells, system.repeat, lowest_deg, aimed_at_deg, count
         )
+        self._sky: Sky | None = None
         self._receptions: dict[Dish, Reception] = {}
 
     def _sampled(self) -> Sky:
@@ -319,15 +314,10 @@ class Exposure:
 
     def _reception(self, dish: Dish) -> Reception:
         if dish not in self._receptions:
-            given, memory, emission = self._geometry, self.system.memory, self.system.emission
-            slot = self.system.name, given.view
-            if self._receptions:
-                sky = next(iter(self._receptions.values())).sky
-            else:
-                (sky,) = _latest(memory, ("sky", *slot), given, self._sampled)
-            flux = _latest(
-                memory, ("flux", *slot), (given, emission), lambda: flux_db(sky, emission)
-            )
+            store, emission = self.system.memory.latest, self.system.emission
+            # One too large for the store still serves this run.
+            sky = self._sky = self._sky or _kept(store, self._geometry, self._sampled)
+            flux = _kept(store, (self._geometry, emission), partial(flux_db, sky, emission))
             if len(self._receptions) == _RECEPTIONS_KEPT:
                 del self._receptions[next(iter(self._receptions))]
             self._receptions[dish] = Reception(sky, dish, emission, flux)
@@ -338,13 +328,13 @@ class Exposure:
         self, work: Callable[[Reception, Service], _Value], dish: Dish, service: Service
     ) -> _Value:
         """A pure function of the reception, at a level of 0 dB."""
-        key = work, self._geometry, self.system.emission, dish, service
-        value: _Value | None = self.system.memory.worked_out.get(key)
-        if value is None:
+
+        def anew() -> _Value:
             self.progress(0)
-            value = work(self._reception(dish), service)
-            self.system.memory.worked_out.put(key, value)
-        return value
+            return work(self._reception(dish), service)
+
+        read = work, self._geometry, self.system.emission, dish, service
+        return _kept(self.system.memory.worked_out, read, anew)
 
     def epfd(self, dish: Dish, service: Service | None, raised_db: float) -> Law:
         law = self.worked_out(Reception.law, dish, service or self.service)

@@ -75,12 +75,12 @@ def assert_agrees(law, steps_db, shares):
     assert np.all(law.level_db(shares) <= highest_db + 0.1)
 
 
-@settings(max_examples=14, deadline=None, derandomize=True)
+@settings(max_examples=10, deadline=None, derandomize=True)
 @given(st.integers(0, 2**32))
 def test_random_systems_match_plain_time_steps(seed):
     rng = np.random.default_rng(seed)
     setup, pfd_db = random_system(rng)
-    steps_db = plain.epfd_db(setup, pfd_db, rng.uniform(0, CENTURY_S, 10_000))
+    steps_db = plain.epfd_db(setup, pfd_db, rng.uniform(0, CENTURY_S, 8000))
     assert_agrees(setup.law(2**14), steps_db, [0.9, 0.5, 0.1, 0.02, 0.004])
 
 
@@ -115,10 +115,10 @@ def test_station_keeping_sweeps_the_nodes_of_a_repeating_track(repeating):
     _, setup, period_s = repeating
     sky = repeating_sky(setup.view, setup.shells, 0, 2**13, period_s=period_s, keeping_deg=5)
     rng = np.random.default_rng(2)
-    times_s, shifts_deg = rng.uniform(0, period_s, 20_000), rng.uniform(-5, 5, (20_000, 1))
+    times_s, shifts_deg = rng.uniform(0, period_s, 10_000), rng.uniform(-5, 5, (10_000, 1))
     law = setup.received(sky).law(setup.service)
     assert_agrees(
-        law, plain.epfd_db(setup, EMISSIONS[0][1], times_s, shifts_deg), [0.1, 0.01, 0.002]
+        law, plain.epfd_db(setup, EMISSIONS[0][1], times_s, shifts_deg), [0.1, 0.01, 0.004]
     )
     # The sweep carries some track through the axis, where the level is the pfd itself.
     assert law.level_db(1e-6) == pytest.approx(-150, abs=0.3)

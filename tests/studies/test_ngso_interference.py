@@ -230,7 +230,7 @@ def test_constellations_are_in_the_report_and_follow_their_names(example, tmp_pa
     project = edited(example[0], SETTINGS, constellation="Low shell")
     assert edited(project, LOW, name="Leo").studies[0].constellation == "Leo"
     assert removed(project, LOW).studies[0].constellation == ""
-    save_report(project.changed(studies=()), tmp_path / "report.html")
+    save_report(project.changed(studies=(), networks=()), tmp_path / "report.html")
     text = (tmp_path / "report.html").read_text("utf-8")
     assert all(
         words in text
