@@ -85,9 +85,9 @@ def marked_parts(network: Network) -> Iterator[Labelled]:
 def marked_items(project: Project) -> Iterator[Labelled]:
     for network in project.networks:
         yield from marked_parts(network)
-    for pattern in (*project.station_patterns, *project.beam_patterns):
-        if pattern.assumed:
-            yield pattern.name, pattern
+    for item in (*project.constellations, *project.station_patterns, *project.beam_patterns):
+        if item.assumed:
+            yield item.name, item
 
 
 def assumed_sentences(items: Iterable[Labelled]) -> list[str]:

@@ -23,7 +23,7 @@ class Watch:
 
     def __init__(self, project: Project) -> None:
         self.project, self._outer = project, project._memory.resolved
-        self._resolved: dict[Any, Network] = {}
+        self._resolved: dict[Any, Item] = {}
         if next(marked_items(project), None):
             self.project = project.model_copy()
             self.project._memory = project._memory.noting()
@@ -41,8 +41,11 @@ class Watch:
 
     def _items(self) -> Iterator[Labelled]:
         networks: dict[str, tuple[Network, dict[str, set[Any]]]] = {}
-        for (name, collection, which), network in self._resolved.items():
-            networks.setdefault(name, (network, {}))[1].setdefault(collection, set()).add(which)
+        for (name, collection, which), item in self._resolved.items():
+            if isinstance(item, Network):
+                networks.setdefault(name, (item, {}))[1].setdefault(collection, set()).add(which)
+            else:
+                yield name, item
         for network, used in networks.values():
             yield from _resolved_items(network, used)
 

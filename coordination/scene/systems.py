@@ -69,6 +69,8 @@ class System:
     ) -> None:
         self.memory, self.item, self.name = memory, constellation, constellation.name
         self._band_mhz = low_mhz, high_mhz
+        if memory.resolved is not None:
+            memory.resolved[self.name, "constellations", None] = constellation
         self.warnings: list[str] = []
         self._masks: list[tuple[FiledMask, PfdMask]] = []
         with blaming(self.name):

@@ -1,12 +1,10 @@
 """The answer in words and figures, with what it rests on."""
 
 import math
-from itertools import pairwise
 
 from coordination.constellations.law import RAREST_SHARE
 from coordination.constellations.limits import Margin
 from coordination.masks import Staircase
-from coordination.project.assumed import assumed_sentences
 from coordination.results.result import Figure
 from coordination.results.wording import at_most_some, counted, decibels
 from coordination.studies.ngso_interference.entries import Entry, verdict, worst
@@ -32,12 +30,12 @@ def _standing(margin: Margin, limit: str) -> str:
 
 
 def _joined(standings: list[str]) -> str:
-    """A verb is not said again where it stays the same."""
-    texts = standings[:1]
-    for before, text in pairwise(standings):
-        verb = next((v for v in ("breaches ", "keeps to ") if before.startswith(v)), "")
-        texts.append(text.removeprefix(verb))
-    return f"{', '.join(texts[:-1])}{' and ' * (len(texts) > 1)}{texts[-1]}"
+    """Breaches first, and each verb once."""
+    parts = []
+    for verb in "breaches ", "is within the sampling error of ", "keeps to ":
+        if texts := [each.removeprefix(verb) for each in standings if each.startswith(verb)]:
+            parts.append(f"{verb}{', '.join(texts[:-1])}{' and ' * (len(texts) > 1)}{texts[-1]}")
+    return ", but ".join(filter(None, [", and ".join(parts[:-1]), parts[-1]]))
 
 
 def _leading(found: Findings) -> Entry:
@@ -77,15 +75,15 @@ def summary(found: Findings) -> str:
     if len(entries) > 1 and not found.is_early and found.aggregates:
         margin = worst([margin for *_, margin in found.aggregates])
         standings["their sum"] = [_standing(margin, "Resolution 76")]
-    if not standings:
-        peak = decibels(float(found.i_over_n.level_db(RAREST_SHARE)))
-        standings["i/N"] = [f"stays under {peak} for 99.9999 % of the time; no limit is tested"]
     clauses = [f"{who} {_joined(texts)}" for who, texts in standings.items()]
+    if not clauses:
+        peak_db = float(found.i_over_n.level_db(RAREST_SHARE))
+        level = f"i/N stays under {decibels(peak_db)}" if peak_db > -math.inf else "nothing counts"
+        clauses = [f"{level} for 99.9999 % of the time", "no limit is tested"]
     selections = " or ".join(dict.fromkeys(entry.service.selection for entry in entries))
     assumed = [f"the {selections} satellites serve"]
     assumed += [_COUPLINGS[tests.rain.link.coupling]] if tests.rain else []
-    opening = "On assumed values, at" if found.is_assumed else "At"
-    answer = f"{opening} {tests.receiver.label}, {'; '.join(clauses)}"
+    answer = f"At {tests.receiver.label}, {'; '.join(clauses)}"
     return f"{answer} (assuming that {' and '.join(assumed)})."
 
 
@@ -144,7 +142,7 @@ def figures(found: Findings) -> list[Figure]:
 
 def warnings(found: Findings) -> list[str]:
     tests, entries = found.tests, found.entries
-    said = assumed_sentences((entry.name, entry.system.item) for entry in entries)
+    said: list[str] = []
     for entry in entries:
         said += [*entry.system.warnings, *entry.system.warnings_at(tests.receiver.view)]
         if entry.i_over_n().level_db(0) == -math.inf:

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 _MOST_CANDIDATE_SITES = 400
 _MOST_TURNING_SITES = 4
+_STARTS_FOR_A_TURN = 16
 _INSIDE_THE_TURN_DEG = 0.05
 _NOTED_WANDER_DEG = 0.15
 _P618_MHZ = (1000, 55_000)
@@ -148,29 +149,30 @@ def area_sites(receiver: Receiver, shells: Sequence[Shell]) -> dict[Viewpoint, s
         max(views, key=lambda view: view.elevation_deg): "Highest elevation",
     }
     orbits = {(shell.radius_km, shell.turning_latitude_deg): None for shell in shells}
-    turning = [(_turning_site(views, *orbit), orbit[1]) for orbit in orbits]
-    inside = [
-        (view, f"Looks at the turn, {turn_deg:.3g}°")
-        for view, turn_deg in turning
-        if view and area.holds(Sites(view.latitude_deg, view.longitude_deg))[0]
-    ]
+    turning = [(_turning_site(area, views, *orbit), orbit[1]) for orbit in orbits]
+    inside = [(view, f"Looks at the turn, {turn_deg:.3g}°") for view, turn_deg in turning if view]
     return found | dict(inside[:_MOST_TURNING_SITES])
 
 
 def _turning_site(
-    views: Sequence[Viewpoint], radius_km: float, turn_deg: float
+    area: "Area", views: Sequence[Viewpoint], radius_km: float, turn_deg: float
 ) -> Viewpoint | None:
-    """A site whose axis meets a shell just inside the latitude at which its satellites crowd."""
+    """A site whose axis meets a shell just inside the latitude at which its satellites crowd. Of
+    several, that with the highest elevation, where most of them may serve."""
     wanted = math.radians(max(turn_deg - _INSIDE_THE_TURN_DEG, 0))
-    view = min(views, key=lambda each: abs(abs(each.pierce_point(radius_km)[0]) - wanted))
-    try:
-        for _ in range(12):
-            latitude = view.pierce_point(radius_km)[0]
-            step_deg = math.degrees(math.copysign(wanted, latitude) - latitude)
-            view = _view(view.latitude_deg + step_deg, view.longitude_deg, view.gso_longitude_deg)
-    except InputError:
-        return None
-    return view
+    nearest = sorted(views, key=lambda each: abs(abs(each.pierce_point(radius_km)[0]) - wanted))
+    found = []
+    for view in nearest[:_STARTS_FOR_A_TURN]:
+        with suppress(InputError):
+            for _ in range(20):
+                latitude = view.pierce_point(radius_km)[0]
+                north_deg = view.latitude_deg + math.degrees(
+                    math.copysign(wanted, latitude) - latitude
+                )
+                view = _view(north_deg, view.longitude_deg, view.gso_longitude_deg)
+            if area.holds(Sites(view.latitude_deg, view.longitude_deg))[0]:
+                found.append(view)
+    return max(found, key=lambda view: view.elevation_deg, default=None)
 
 
 class Mask(NamedTuple):
