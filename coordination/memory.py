@@ -60,6 +60,13 @@ class Memory:
         view.worked_out, view.latest, view.resolved = self.worked_out, self.latest, {}
         return view
 
+    def for_geometry(self) -> "Memory":
+        """With `worked_out` alone. Carriers hold this one: `latest` holds them, and in a circle
+        their hundreds of megabytes would outlast the project until the next full collection."""
+        view = Memory()
+        view.worked_out = self.worked_out
+        return view
+
     # It is no part of a project's value: not of its equality, its copies or its pickle.
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Memory)

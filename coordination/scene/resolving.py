@@ -267,6 +267,7 @@ class Scene:
 
     def _new_carriers(self, network: Network, roaming: bool, only: Indices | None) -> Carriers:
         used: dict[int, Station] = {}
+        memory = self.memory.for_geometry()
 
         def terminal_of(
             way: Direction,
@@ -289,7 +290,7 @@ class Scene:
                     beam.name,
                     self.beam(network, beam.name),
                     (beam if way == "uplink" else station).noise_temperature_k,
-                    memory=self.memory,
+                    memory=memory,
                 )
             except InputError:
                 with blaming(network.name, network.links[link_at].name, way.capitalize()):

@@ -1,7 +1,9 @@
 """The engine against a plain loop, an edited project against a fresh one, and the release."""
 
+import gc
 import json
 import pickle
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -138,6 +140,21 @@ def test_an_edit_redoes_only_the_victims_that_it_touches(monkeypatch):
     # Transponders 1 and 2 of every network share their frequencies.
     touched = [f"{each.name} ▸ T{n} 18M0G7W" for each in scene.networks[1:] for n in (1, 2)]
     assert sorted(redone) == sorted(["Ours ▸ T1 18M0G7W", *touched])
+
+
+def test_what_is_remembered_goes_with_the_last_project_that_shares_it():
+    gc.disable()
+    try:
+        first = load_example("ku-spot-beams")
+        second = edited(first, ("networks", 0), station_keeping_deg=0.2)
+        pairs(first)
+        answers = weakref.ref(Scene(second).memory.latest)
+        del first
+        assert len(answers())
+        del second
+        assert answers() is None
+    finally:
+        gc.enable()
 
 
 RELEASED = json.loads((Path(__file__).parent / "data" / "released-margins.json").read_bytes())
