@@ -3,25 +3,24 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from coordination.formats.reading import Proposal, Reading
 from coordination.project import Project
 from coordination.project.fields import Item, Model, Spec, specs_of
 from coordination.project.parsing import field_text
-from coordination.results.result import Cell, Table, table_of_rows
+from coordination.results.result import Cell, table_of_rows
 from coordination.results.wording import counted
 
 _HEADINGS = [(label, "", "") for label in ("Item", "Field", "From", "To")]
 
 
-def changes_table(old: Project, new: Project) -> Table:
-    """Items that are added are not in it."""
-    return table_of_rows("Changes", _HEADINGS, list(_changes(old, new, "", "")))
-
-
-def change_sentence(old: Project, new: Project, changes: Table) -> str:
-    if len(changes):
-        items = counted(len(set(changes.column("Item"))), "item")
-        return f" It changes {counted(len(changes), 'field')} of {items}."
-    return " It changes nothing." if new == old else ""
+def with_changes(reading: Reading, project: Project, summary: str) -> Proposal:
+    """The proposal, led by the table of its changes. Items that are added are not in that."""
+    rows = list(_changes(reading.project, project, "", ""))
+    if rows:
+        reading.tables.insert(0, table_of_rows("Changes", _HEADINGS, rows))
+        items = counted(len({row[0] for row in rows}), "item")
+        summary += f" It changes {counted(len(rows), 'field')} of {items}."
+    return reading.propose(project, summary + " It changes nothing." * (project == reading.project))
 
 
 def _changes(old: Model, new: Model, item: str, group: str) -> Iterator[list[Cell]]:

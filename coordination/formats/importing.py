@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from coordination.errors import InputError
-from coordination.formats import grasp, lists, nsma, planet, sns
+from coordination.formats import grasp, lists, nsma, planet, project_book, sns
 from coordination.formats.constellations import masks, orbits
 from coordination.formats.footprints import reader as footprints
 from coordination.formats.reading import Proposal, Reading
@@ -33,7 +33,7 @@ class Reader(Protocol):
 
 
 # In the order in which they are asked; lists come last, as they take any table.
-_READERS: list[Reader] = [sns, orbits, masks, footprints, nsma, planet, grasp, lists]
+_READERS: list[Reader] = [sns, orbits, masks, footprints, nsma, planet, grasp, project_book, lists]
 
 
 def import_file(
@@ -142,7 +142,8 @@ def propose(
         reader = _reader_of(source)
         if reader is None:
             raise InputError(f"it is in none of the formats that Offaxis reads: {_KNOWN}")
-        return _with_first_studies(reader.read(reading))
+        proposal = reader.read(reading)
+        return proposal if reader is project_book else _with_first_studies(proposal)
     except InputError as error:
         return reading.propose(reading.project, "Nothing can be imported yet.", str(error))
 

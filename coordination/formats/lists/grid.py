@@ -34,6 +34,18 @@ _EXCEL_TEXT = re.compile(r'="(.*)"')
 class Exact(str):
     """A cell that a workbook holds as a number, and so has a point whatever the locale."""
 
+    @property
+    def in_full(self) -> str:
+        """With every digit, where the text has only the 15 that a spreadsheet shows."""
+        return str(self.__dict__.get("digits", self))
+
+    @classmethod
+    def of(cls, value: float) -> "Exact":
+        cell = cls(f"{value:.15g}")
+        if float(cell) != value:
+            cell.__dict__["digits"] = repr(value)
+        return cell
+
 
 class Unsaved(str):
     """A formula that was saved without its value."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from coordination.errors import InputError
-from coordination.formats.changes import change_sentence, changes_table
+from coordination.formats.changes import with_changes
 from coordination.formats.lists import options as declared
 from coordination.formats.lists.areas import import_areas
 from coordination.formats.lists.beams import import_beams
@@ -55,9 +55,7 @@ def read(reading: Reading) -> Proposal:
         project, summary = _read(reading, remarks)
     finally:
         remarks.hand_to(reading)
-    changes = changes_table(reading.project, project)
-    reading.tables[:0] = [changes] * bool(len(changes))
-    return reading.propose(project, summary + change_sentence(reading.project, project, changes))
+    return with_changes(reading, project, summary)
 
 
 def _read(reading: Reading, remarks: Remarks) -> tuple[Project, str]:

@@ -63,7 +63,7 @@ def shown_text(value: Any, number_format: str) -> str:
         return "yes" if value else "no"
     if isinstance(value, int | float):
         if number_format == "General":
-            return Exact(f"{value:.15g}")
+            return Exact.of(value)
         return _shown_number(value, number_format)
     if isinstance(value, datetime):
         return value.isoformat(" ") if value.time() != time() else value.date().isoformat()
