@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QContextMenuEvent
@@ -16,6 +16,7 @@ from coordination.project.parsing import field_text
 from coordination.project.references import Path
 from gui import theme
 from gui.forms import editors
+from gui.forms.assumed import AssumedLine
 from gui.forms.rows import RowsEditor
 from gui.messages import bold, hint_label, plain_label, set_ink, tooltip
 
@@ -37,6 +38,8 @@ _SINGLE_VALUES = ("number", "integer", "latitude", "longitude", "text")
 class Form(QWidget):
     fault_shown = Signal(QWidget)
     """The reason of a refusal, which whoever scrolls the form brings into view."""
+    confirm_wanted = Signal(object)
+    """The path in the model of a field whose assumed value the user accepts."""
     menu_wanted = Signal(object, object)
     """A field's context menu is about to open: the menu, and the field's path in the model."""
 
@@ -82,6 +85,11 @@ class Form(QWidget):
             in_use[path] = in_use[path[:-1]] and field.spec.in_use(owner)
             built |= in_use[path] and not field.widgets
             field.show(owner if in_use[path] else None, afresh=afresh)
+        notes = {tuple(mark.steps): mark.note for mark in getattr(model, "assumed", ())}
+        last = {notes[path]: path for path in self.fields if path in notes and in_use[path]}
+        for path, field in self.fields.items():
+            note = notes.get(path, "") * in_use[path]
+            field.flag(note, explains=last.get(note) == path)
         if built:
             self._chain_focus()
 
@@ -131,6 +139,8 @@ class Field:
         self.widgets: list[QWidget] = []
         self.unit: QLabel | None = None
         self.fault: QLabel | None = None
+        self.assumed: AssumedLine | None = None
+        self._is_flagged = False
         self.is_pending = False
         """The editor holds something that the model does not."""
         self._value = _UNSET
@@ -167,6 +177,18 @@ class Field:
             self._run = None
             self.mark("")
             self.editor.show_value(value)
+
+    def flag(self, note: str, *, explains: bool) -> None:
+        """Of fields that an import supplied together, each has the sign and the last the note."""
+        if self.widgets and bool(note) != self._is_flagged:
+            self._is_flagged, label = bool(note), cast(QLabel, self.widgets[0])
+            label.setText("≈ " * bool(note) + label.text().removeprefix("≈ "))
+        if explains and self.editor and self.assumed is None:
+            self.assumed = AssumedLine()
+            self.assumed.confirm.clicked.connect(lambda: self._form.confirm_wanted.emit(self.path))
+            self._form.grid.addWidget(self.assumed, self._row + 1 + self.editor.is_wide, 0, 1, 3)
+        if self.assumed:
+            self.assumed.show_note(note * explains)
 
     def release(self) -> None:
         self._value = _UNSET

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QScrollArea, QVBoxLayo
 
 from coordination.errors import InputError
 from coordination.project import Link, Network, Project
+from coordination.project.assumed import confirmed
 from coordination.project.editing import label_at, value_at
 from coordination.project.fields import Model, Spec
 from coordination.project.references import Path
@@ -161,12 +162,20 @@ class Inspector(QWidget):
                 _OTHER_POWERS if model_type is Link else None,
                 self._derive,
             )
+            form.confirm_wanted.connect(self._confirm)
             form.fault_shown.connect(lambda fault: self._scroll.ensureWidgetVisible(fault, 0, 8))
             form.menu_wanted.connect(self._extend_menu)
             form.hide()
             self._page.addWidget(form)
             self._forms[model_type] = form
         return self._forms[model_type]
+
+    def _confirm(self, field: Path) -> None:
+        document = self._document
+        document.commit()
+        path = (*document.selection, *field)
+        description = f"confirmation of {label_at(document.project, path)}"
+        document.try_edit(lambda: confirmed(document.project, path), description)
 
     def _edit(self, field: Path, value: Any, run: object) -> None:
         document, path = self._document, self._document.selection

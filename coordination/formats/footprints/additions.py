@@ -15,6 +15,7 @@ from coordination.project.assumed import marked
 from coordination.project.contours import contour_pattern
 from coordination.project.fields import MAX_TEXT_LENGTH, unmarked_where_changed
 from coordination.project.link_columns import link_columns
+from coordination.results.places import longitude_text
 from coordination.results.result import Cell, table_of_rows
 
 MAX_TEST_POINTS = 1000
@@ -93,8 +94,9 @@ class Additions:
             reading.guesses.append(f"None is given, so the new network has {gaps}.")
         if abs(network.longitude_deg - longitude_deg) % 360 > 1e-3:
             reading.guesses.append(
-                f"The file is drawn for {longitude_deg:g}° E, but “{network.name}” is at "
-                f"{network.longitude_deg:g}° E. The network stays; each beam keeps its aim."
+                f"The file is drawn for {longitude_text(longitude_deg)}, but “{network.name}” is "
+                f"at {longitude_text(network.longitude_deg)}. The network stays; each beam keeps "
+                "its aim."
             )
 
     def add_beam(self, name: str, diagram: Diagram, meaning: str) -> None:
@@ -260,5 +262,5 @@ class Additions:
         which = "the network" if self._known else "the new network"
         return reading.propose(
             rebuild(reading.project, "", networks=networks),
-            f"{added} for {which} “{network.name}” at {network.longitude_deg:g}° E.",
+            f"{added} for {which} “{network.name}” at {longitude_text(network.longitude_deg)}.",
         )

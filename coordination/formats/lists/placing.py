@@ -13,6 +13,7 @@ from coordination.formats.lists.layout import Entry
 from coordination.formats.lists.quantities import QUANTITIES, quantity_of
 from coordination.formats.lists.records import Record, Records
 from coordination.project.parsing import parse_number
+from coordination.results.places import longitude_text
 
 _SLOT = re.compile(
     r"(?<![\w.,])[0-9]{1,3}(?:[.,][0-9]{1,3})? ?(?:[°º] ?[EWO]|E|deg ?[EW])(?![\w/])"
@@ -100,7 +101,7 @@ class Placer:
     def _remark_on_title(self) -> None:
         found = self._above
         self._remarks.guess(
-            "A title names the network", found.network or f"{found.longitude_deg:g}° E"
+            "A title names the network", found.network or longitude_text(found.longitude_deg or 0)
         )
 
     @staticmethod

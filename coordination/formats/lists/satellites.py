@@ -15,6 +15,7 @@ from coordination.project import Network, Project
 from coordination.project.editing import replaced
 from coordination.project.fields import specs_of
 from coordination.project.model import MAX_NETWORKS
+from coordination.results.places import longitude_text
 from coordination.results.wording import counted
 
 _NUMBERS = {"longitude": "longitude_deg", **ORBIT_FIELDS}
@@ -49,7 +50,7 @@ def import_satellites(
         fields = _stated_fields(record)
         if old:
             networks.put(updated(old, {**fields, "notes": old.notes or fields["notes"]}))
-            moved = f" from {old.longitude_deg:g}° E" * (
+            moved = f" from {longitude_text(old.longitude_deg)}" * (
                 longitude_deg not in (None, old.longitude_deg)
             )
             return remarks.guess("Updated, as the project has this network", old.name + moved)

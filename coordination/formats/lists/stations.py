@@ -18,6 +18,7 @@ from coordination.project import Beam, Project, Station, StationPattern
 from coordination.project.assumed import marked, marks
 from coordination.project.fields import specs_of
 from coordination.project.parsing import parse_number
+from coordination.results.places import latitude_text, longitude_text
 from coordination.results.wording import counted
 from coordination.scene.item_models import station_antenna
 
@@ -143,8 +144,9 @@ def _require_in_view(station: Station, home: NetworkDraft) -> None:
     network = home.network
     if _elevation_deg(station.latitude_deg, station.longitude_deg, network.longitude_deg) < 0:
         raise InputError(
-            f"“{network.name}” at {network.longitude_deg:g}° E is below the horizon of a station "
-            f"at {station.latitude_deg:g}° N, {station.longitude_deg:g}° E. West is negative"
+            f"“{network.name}” at {longitude_text(network.longitude_deg)} is below the horizon of "
+            f"a station at {latitude_text(station.latitude_deg)}, "
+            f"{longitude_text(station.longitude_deg)}. West is negative"
         )
 
 

@@ -29,10 +29,12 @@ _FILE_KINDS = (
     "All files (*)"
 )
 TEMPLATES = {
-    "&Workbook of all three lists…": ("all", ".xlsx"),
+    "&Workbook of all the lists…": ("all", ".xlsx"),
     "&Carriers, as CSV…": ("carriers", ".csv"),
     "&Earth stations, as CSV…": ("stations", ".csv"),
     "&Satellites, as CSV…": ("satellites", ".csv"),
+    "&Beams, as CSV…": ("beams", ".csv"),
+    "Service &areas, as CSV…": ("areas", ".csv"),
     "&Measured pattern, as CSV…": ("pattern", ".csv"),
 }
 
