@@ -9,7 +9,7 @@ from typing import Any
 from coordination import __version__
 from coordination.cli.opening import opened
 from coordination.errors import InputError
-from coordination.project import Project
+from coordination.project import Project, under_agreement
 from coordination.project.settings import StudySettings
 from coordination.results.rendering import result_as_json, result_as_text, table_as_text
 from coordination.results.result import Table
@@ -20,6 +20,9 @@ def add_command(commands: Any) -> None:
     parser = commands.add_parser("run", help="run the studies of a project")
     parser.add_argument("project", metavar="PROJECT", help="a .offaxis file")
     parser.add_argument("--study", metavar="NAME", help="only this study")
+    parser.add_argument(
+        "--agreement", metavar="NAME", help='in place of the one in force; "" means as filed'
+    )
     parser.add_argument("--json", action="store_true", help="every row and curve, unrounded")
     parser.add_argument(
         "--tables", metavar="FILE", help="write one study's tables to .xlsx or .csv"
@@ -33,6 +36,8 @@ def add_command(commands: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> None:
     project = opened(arguments.project)
+    if arguments.agreement is not None:
+        project = under_agreement(project, arguments.agreement)
     studies = (
         project.studies if arguments.study is None else [study_named(project, arguments.study)]
     )

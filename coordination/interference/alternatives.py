@@ -49,6 +49,8 @@ def same_paths(carriers: Carriers) -> list[NDArray[Any]]:
     columns: list[NDArray[Any]] = [carriers.network]
     for legs in map(carriers.leg, DIRECTIONS):
         columns += [legs.terminal, legs.low_mhz, legs.high_mhz, legs.polarisation]
+        if legs.stances:
+            columns.append(legs.stances.number)
     return columns
 
 

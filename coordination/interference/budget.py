@@ -1,5 +1,6 @@
 """One direction of one pair in decibels, term by term, for the other side to redo by hand."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from coordination.antennas.beams import Bound
 from coordination.interference.carrier_table import Carriers
 from coordination.interference.carriers import (
+    DIRECTIONS,
     POLARISATIONS,
     Carrier,
     Direction,
@@ -18,6 +20,7 @@ from coordination.interference.carriers import (
 from coordination.interference.coupling import separation_limits_deg, side_lobe, stray_coupling
 from coordination.interference.criteria import (
     Criteria,
+    agreed_isolation_db,
     bandwidth_share,
     is_examination,
     isolation_table_db,
@@ -131,8 +134,54 @@ def separation_term(part: str, path: Path) -> Term:
     return Term(part, "Separation", path.separation_deg, "°", basis)
 
 
+def _clauses(leg: Leg, *kinds: str) -> list[str]:
+    return [words for kind, words in (leg.agreed.clauses if leg.agreed else ()) if kind in kinds]
+
+
+def _agreed_terms(part: str, leg: Leg) -> Iterator[Term]:
+    """The conditions that moved what is sent. The power that follows has them in it."""
+    for words in _clauses(leg, "transmitting_dish"):
+        basis = f"{words} The power falls by what the dish gains."
+        yield Term(part, "Agreed dish, peak gain", leg.antenna.peak_dbi, "dBi", basis)
+    for words in _clauses(leg, "uplink_density", "downlink_density"):
+        yield Term(part, "Lowered by a ceiling", leg.lowered_db, "dB", words)
+
+
+def easing_terms(victim: Carrier, interferers: Carriers) -> Iterator[Term]:
+    """The conditions by which the victim asks something else of the other party, if that is among
+    the interferers."""
+    said = set()
+    for way in DIRECTIONS:
+        leg = victim.leg(way)
+        if leg is None or leg.agreed is None:
+            continue
+        stance = leg.agreed.stance
+        if not any(
+            (interferers.leg(w).stances.column("side") * stance.side < 0).any() for w in DIRECTIONS
+        ):
+            continue
+        for kind, label, value in (
+            ("required_ci", "Agreed C/I", stance.required_ci_db or 0.0),
+            ("accepted_shortfall", "Accepted shortfall", stance.shortfall_db),
+            ("protected_dish", "Claims no protection", np.inf),
+        ):
+            for words in _clauses(leg, kind):
+                if words not in said:
+                    said.add(words)
+                    yield Term("Agreement", label, value, "dB", words)
+
+
 def isolation_term(part: str, ours: Leg, theirs: Leg, criteria: Criteria) -> Term:
     senses = ours.polarisation, theirs.polarisation
+    if ours.agreed and theirs.agreed:
+        sides = (
+            Carriers.of([Carrier("", "", 1.0, "digital", each, None)]) for each in (ours, theirs)
+        )
+        agreed_db = agreed_isolation_db(*(each.uplink for each in sides))
+        if agreed_db is not None and not np.isnan(agreed_db[0]):
+            stated = _clauses(ours, "isolation") + _clauses(theirs, "isolation")
+            basis = " ".join([f"{' and '.join(senses)}.", *stated])
+            return Term(part, "− Polarisation isolation", agreed_db.item(), "dB", basis)
     table_db = isolation_table_db(criteria.polarisation)
     isolation_db = float(table_db[tuple(map(POLARISATIONS.index, senses))])
     basis = " and ".join(senses) if criteria.polarisation.agreed else "none agreed"
@@ -144,6 +193,7 @@ def _sent_terms(part: str, path: Path, bandwidth_mhz: float) -> list[Term]:
     group = f", group {leg.group_id}" * bool(leg.group_id)
     on_axis = "on the station's axis" if path.direction == "uplink" else "at the beam's peak"
     return [
+        *_agreed_terms(part, leg),
         Term(
             part, "Power", leg.power_dbw, "dBW", f"into the antenna; beam “{leg.beam_name}”{group}"
         ),

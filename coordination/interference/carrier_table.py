@@ -9,6 +9,7 @@ from typing import Any, Self, TypeVar, cast, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from coordination.interference.agreed import Stances
 from coordination.interference.carriers import (
     CARRIER_TYPES,
     DIRECTIONS,
@@ -132,6 +133,12 @@ class Legs(Columns):
     polarisation: Indices
     own_ci_db: Floats
     group_id: Objects
+    lowered_db: Floats
+    agreed: Objects
+
+    @cached_property
+    def stances(self) -> Stances:
+        return Stances.of(self.agreed)
 
     @cached_property
     def present(self) -> Flags:
@@ -210,6 +217,8 @@ class Legs(Columns):
             None if own_db == np.inf else own_db,
             self.assigned_band_mhz.item(row) or None,
             self.group_id[row],
+            self.lowered_db.item(row),
+            self.agreed[row],
         )
         return cast(Leg, cast(Any, Leg)(*values, memory=terminal.memory))
 
@@ -234,6 +243,8 @@ class Legs(Columns):
             np.array(list(map(POLARISATIONS.index, column("polarisation", "any"))), dtype=np.intp),
             np.array(column("own_ci_db", np.inf), dtype=float),
             objects(column("group_id", "")),
+            np.array(column("lowered_db", 0.0), dtype=float),
+            objects(column("agreed", None)),
         )
 
     @classmethod

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, get_args
 from coordination.antennas.beams import GroundBeam
 from coordination.antennas.envelope import Envelope
 from coordination.geometry.ellipsoid import Sites
+from coordination.interference.agreed import Agreed
 from coordination.interference.emission import CarrierType
 from coordination.memory import Memory
 
@@ -83,6 +84,9 @@ class Leg(Terminal):
     assigned_band_mhz: float | None = None
     """The width of the band in which the carrier may lie anywhere, as in a filing."""
     group_id: str = ""
+    lowered_db: float = 0.0
+    """By a ceiling of the agreement in force. `power_dbw` is what is left."""
+    agreed: Agreed | None = None
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -4,6 +4,7 @@ After the Rules of Procedure (2021, revision 2), Part B, Section B3, which build
 Victims and interferers broadcast against each other: usually both have an entry for each pair.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -97,11 +98,53 @@ def isolation_table_db(rule: IsolationRule) -> Floats:
     return table_db + table_db.T
 
 
+class _Relations:
+    """As a rule of isolation, it tells orthogonal polarisations (1) from mixed ones (2)."""
+
+    agreed, opposite_circular_db, crossed_linear_db, circular_linear_db = True, 1.0, 1.0, 2.0
+
+
+def agreed_isolation_db(ours: Legs, theirs: Legs) -> Floats | None:
+    """Of an agreement between the two; NaN where it states none, and None if it does nowhere."""
+    if not ((first := ours.stances) and (second := theirs.stances)):
+        return None
+    relation = isolation_table_db(_Relations())[ours.polarisation, theirs.polarisation]
+    relation = relation * first.faces(second)
+    stated_db = (np.fmax(first.column(n), second.column(n)) for n in ("orthogonal_db", "mixed_db"))
+    return np.select([relation == 1, relation == 2], list(stated_db), np.nan)
+
+
 def polarisation_factor(ours: Legs, theirs: Legs, criteria: Criteria) -> Floats | float:
-    if not criteria.polarisation.agreed:
-        return 1.0
-    table = from_db(-isolation_table_db(criteria.polarisation))
-    return table[ours.polarisation, theirs.polarisation]
+    factor: Floats | float = 1.0
+    if criteria.polarisation.agreed:
+        table = from_db(-isolation_table_db(criteria.polarisation))
+        factor = table[ours.polarisation, theirs.polarisation]
+    if (agreed_db := agreed_isolation_db(ours, theirs)) is None:
+        return factor
+    return np.where(np.isnan(agreed_db), factor, from_db(-agreed_db))
+
+
+def claimed_share(ours: Legs, theirs: Legs) -> Floats | None:
+    """How much of its interference a victim holds against the other party: less by a shortfall
+    that it accepts, and none where it claims no protection. None if that is all of it."""
+    if not ((own := ours.stances) and (other := theirs.stances)):
+        return None
+    eased = from_db(-own.column("shortfall_db")) * (1 - own.column("is_unprotected"))
+    share = np.where(own.faces(other), eased, 1.0)
+    return None if (share == 1).all() else share
+
+
+def agreed_ci_db(victims: Carriers, interferers: Carriers, ways: Collection[Direction]) -> Floats:
+    """The agreement's for each pair, or else the link's own; NaN with neither."""
+    own_db = victims.agreed_ci_db
+    stated_db, faces = np.full(1, np.nan), np.zeros(1, dtype=bool)
+    for way in ways:
+        if own := victims.leg(way).stances:
+            stated_db = np.fmax(stated_db, own.column("required_ci_db"))
+            faces = faces | own.faces(interferers.leg(way).stances)
+    if not faces.any():
+        return own_db
+    return np.where(faces & ~np.isnan(stated_db), stated_db, own_db)
 
 
 def counted_share(
@@ -146,8 +189,9 @@ def required_ci(
             ],
             level_db,
         )
-    if (is_agreed := ~np.isnan(victims.agreed_ci_db)).any():
-        level_db = np.where(is_agreed, victims.agreed_ci_db, level_db)
+    agreed_db = agreed_ci_db(victims, interferers, overlaps_mhz)
+    if (is_agreed := ~np.isnan(agreed_db)).any():
+        level_db = np.where(is_agreed, agreed_db, level_db)
         follows_cn &= ~is_agreed
     # X comes in through the total C/N alone (Attachment 1).
     earns_x = follows_cn & is_examination(criteria)

@@ -10,6 +10,7 @@ from coordination.interference.alternatives import unbeaten
 from coordination.interference.carriers import DIRECTIONS, Direction
 from coordination.interference.criteria import (
     Criteria,
+    claimed_share,
     counted_share,
     highest_cn_db,
     is_examination,
@@ -67,7 +68,7 @@ class Judged:
                 protection_ratio *= np.isnan(self._pfd_db)
         up, down = (paths.get(way) or absent(len(batch.victims)) for way in DIRECTIONS)
         self.search = Search(up, down, from_db(highest_cn_db(batch.victims, criteria)))
-        self._terms = Terms(
+        self._received = self.terms = Terms(
             victim=batch.victim,
             network=theirs.network,
             group=group,
@@ -77,29 +78,42 @@ class Judged:
             protection_ratio=protection_ratio,
             follows_cn=need.follows_cn,
         )
+        # Margins rest on the interference that a victim claims, and C/I on all that it receives.
+        for way in ways:
+            if (claimed := claimed_share(ours.leg(way), theirs.leg(way))) is not None:
+                changes: dict[str, Any] = {f"{way}_w": powers_w[way] * claimed}
+                self.terms = replace(self.terms, **changes)
+
+    def _ratios(self, terms: Terms, pair: Any, sites: Choice) -> dict[str, Floats]:
+        """`terms` are those of `pair`."""
+        columns = _by_direction(self.search.ratios(terms, sites))
+        if self._received is not self.terms:
+            whole = self.search.ratios(self._received.take(pair), sites)
+            columns["uplink_i_over_c"] = whole.uplink_i_over_c
+            columns["downlink_i_over_c"] = whole.downlink_i_over_c
+        return columns
 
     @cached_property
     def _highest_i_over_c(self) -> Floats:
-        return self.search.highest_i_over_c(self._terms)
+        return self.search.highest_i_over_c(self._received)
 
     def pairs(self, counted: Indices) -> Entries:
-        terms, batch = self._terms, self._batch
+        terms, batch = self.terms, self._batch
         sites = self.search.of_pairs(terms)
-        ratios = self.search.ratios(terms, sites)
         is_counted = np.zeros(len(terms), dtype=bool)
         is_counted[counted] = True
         return self._entries(
             slice(None),
             batch.interferer_rows[batch.interferer],
             Worst(sites, self._highest_i_over_c),
-            _by_direction(ratios),
+            self._ratios(terms, slice(None), sites),
             is_counted,
         )
 
     def _unbeaten(self) -> tuple[Terms, Indices]:
         """The terms that a sum may count, and their pairs. Of a fold's alternatives, one that
         another beats in every part is the worst nowhere."""
-        every = self._terms
+        every = self.terms
         kept = np.flatnonzero(
             unbeaten(
                 every.victim * (self._fold.max(initial=0) + 1) + self._fold,
@@ -119,6 +133,12 @@ class Judged:
         if not len(terms):
             return Sums(self.pairs(kept), self._unharmed(), kept, self._noise())
         worst = self.search.of_sums(terms)
+        if self._received is not self.terms:
+            whole = self.search.of_sums(self._received.take(kept))
+            worst = whole._replace(
+                single_entries=whole.single_entries._replace(sites=worst.single_entries.sites),
+                aggregates=whole.aggregates._replace(sites=worst.aggregates.sites),
+            )
         starts = run_starts(terms.victim, terms.network)
         single, counted = self._sums(terms, kept, starts, worst.single_entries)
         total, _ = self._sums(terms, kept, run_starts(terms.victim), worst.aggregates)
@@ -136,20 +156,47 @@ class Judged:
     def _noise(self) -> Floats:
         return np.add(*self.search.weakest_n_over_c)
 
+    def _counted(
+        self, terms: Terms, pair: Indices, starts: Indices, worst: Worst
+    ) -> tuple[dict[str, Floats], Floats, Indices]:
+        """Each term at its run's worst sites, its level, and the worst of each group there."""
+        sites = Choice(*(to_rows(each, starts, len(terms)) for each in worst.sites))
+        ratios = self._ratios(terms, pair, sites)
+        levels = ratios["uplink_i_over_allowed"] + ratios["downlink_i_over_allowed"]
+        groups = run_starts(terms.victim, terms.group)
+        if self._received is self.terms:
+            return ratios, levels, first_highest(levels, groups)
+        # Of alternatives against which nothing is claimed, the strongest still counts in the C/I.
+        received = ratios["uplink_i_over_c"] + ratios["downlink_i_over_c"]
+        return ratios, levels, first_highest(levels + 1e-30 * received, groups)
+
+    def sum_terms(self) -> tuple[Indices, Floats, Floats, Floats]:
+        """The pairs that the single entries add, with their I over what is allowed, up and down,
+        at each sum's worst sites; and that ratio of each victim's aggregate, before its relief."""
+        terms, kept = self._unbeaten()
+        totals = np.zeros(len(self._batch.victims))
+        if not len(terms):
+            return kept, totals[:0], totals[:0], totals
+        worst = self.search.of_sums(terms)
+        _, levels, counted = self._counted(terms, kept, run_starts(terms.victim), worst.aggregates)
+        totals = np.bincount(terms.victim[counted], levels[counted], len(totals))
+        starts = run_starts(terms.victim, terms.network)
+        ratios, _, counted = self._counted(terms, kept, starts, worst.single_entries)
+        up, down = (ratios[f"{way}_i_over_allowed"][counted] for way in DIRECTIONS)
+        return kept[counted], up, down, totals
+
     def _sums(
         self, terms: Terms, pair: Indices, starts: Indices, worst: Worst
     ) -> tuple[Entries, Indices]:
         """Each run of terms added up at its worst sites, and the pairs that it counts."""
-        sites = Choice(*(to_rows(each, starts, len(terms)) for each in worst.sites))
-        ratios = self.search.ratios(terms, sites)
-        counted = first_highest(ratios.i_over_allowed, run_starts(terms.victim, terms.group))
+        ratios, levels, counted = self._counted(terms, pair, starts, worst)
         counted_starts = np.searchsorted(counted, starts)
-        leading = counted[first_highest(ratios.i_over_allowed[counted], counted_starts)]
+        leading = counted[first_highest(levels[counted], counted_starts)]
         columns = {
             name: values[starts]
             if name.endswith("n_over_c")
             else np.add.reduceat(values[counted], counted_starts)
-            for name, values in _by_direction(ratios).items()
+            for name, values in ratios.items()
         }
         every = np.ones(len(starts), dtype=bool)
         entries = self._entries(pair[leading], terms.network[starts], worst, columns, every)

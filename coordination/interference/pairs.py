@@ -20,8 +20,9 @@ from coordination.interference.judging import Judged, Rows, rows_of
 from coordination.interference.overlap import pair_count_bounds
 from coordination.interference.paths import Batch, batches
 from coordination.interference.reuse import still_true
+from coordination.interference.runs import run_starts
 from coordination.progress import Progress, no_progress
-from coordination.units import Indices, to_db
+from coordination.units import Floats, Indices, from_db, to_db
 
 MAX_PAIRS = 5_000_000_000
 """Of pairs that overlap. One filing against the 374 of the most crowded arc makes about 2e9."""
@@ -58,7 +59,9 @@ def assess(
         parts = [[each] for each in kept]
     redone = victims if len(stale) == len(victims) else victims.take(stale)
     row_count = 0
-    for batch, judged, fold in _judged(redone, stale, interferers, criteria, apart, progress):
+    for batch, judged, fold in judged_batches(
+        redone, stale, interferers, criteria, apart, progress
+    ):
         rows = rows_of(batch, judged, fold, apart=apart)
         if not lists_every_pair:
             rows = rows._replace(pairs=_worst_of_folds(rows, len(interferers)))
@@ -110,14 +113,58 @@ def lowest_margins(
         victims = victims.take(most_sensitive(victims))
     apart, highest = is_examination(criteria), np.zeros(2)
     rows = np.arange(len(victims))
-    for _, judged, _ in _judged(victims, rows, interferers, criteria, apart, progress):
+    for _, judged, _ in judged_batches(victims, rows, interferers, criteria, apart, progress):
         for each in judged:
             highest = each.highest_sums(highest)
     single_db, total_db = (-to_db(highest)).tolist()
     return LowestMargins(single_db, total_db + criteria.required_ci.aggregate_relief_db)
 
 
-def _judged(
+class SumTerms(NamedTuple):
+    """The single entries opened into the pairs that they add, each sum at its own worst sites."""
+
+    sum: Indices
+    """Its terms stand together. In the examination an entry has a sum for each direction."""
+    victim: Indices
+    network: Indices
+    source: Indices
+    uplink: Floats
+    """Interference over what is allowed."""
+    downlink: Floats
+    aggregates: Floats
+    """The same ratio for each victim, from all networks."""
+    n_over_c: Floats
+    """By direction and victim, at the weakest sites."""
+
+
+def sum_terms(
+    victims: Carriers, interferers: Carriers, criteria: Criteria, progress: Progress = no_progress
+) -> SumTerms:
+    sources = np.arange(len(interferers))
+    if (interferers.alternative_group != "").any():
+        sources = most_interfering(interferers, criteria)
+    rows, theirs = np.arange(len(victims)), interferers.take(sources)
+    totals, n_over_c = np.zeros(len(rows)), np.zeros((2, len(rows)))
+    parts = [(rows[:0], rows[:0], rows[:0], totals[:0], totals[:0])]
+    apart = is_examination(criteria)
+    for batch, judged, _ in judged_batches(victims, rows, theirs, criteria, apart, progress):
+        own = batch.victim_rows
+        for each in judged:
+            pair, up, down, total = each.sum_terms()
+            totals[own] = np.maximum(totals[own], total)
+            n_over_c[:, own] += each.search.weakest_n_over_c
+            source = sources[batch.interferer_rows[batch.interferer[pair]]]
+            parts.append(
+                (np.full(len(pair), len(parts)), own[batch.victim[pair]], source, up, down)
+            )
+    part, victim, source, up, down = map(np.concatenate, zip(*parts, strict=True))
+    network, is_first = interferers.network[source], np.zeros(len(part), dtype=np.intp)
+    is_first[run_starts(part, victim, network)] = 1
+    totals /= from_db(criteria.required_ci.aggregate_relief_db)
+    return SumTerms(np.cumsum(is_first), victim, network, source, up, down, totals, n_over_c)
+
+
+def judged_batches(
     victims: Carriers,
     rows: Indices,
     interferers: Carriers,

@@ -1,21 +1,28 @@
 """A margin opened into its terms: the full list, the sheet side by side, and what drives it."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from coordination.interference.budget import Interfering, Path, Term, Wanted
+from coordination.interference.budget import Interfering, Path, Term, Wanted, easing_terms
 from coordination.interference.carrier_table import Carriers
 from coordination.interference.carriers import DIRECTIONS, Carrier, Direction, Place
-from coordination.interference.criteria import is_examination, is_under_examination
+from coordination.interference.criteria import (
+    agreed_ci_db,
+    claimed_share,
+    is_examination,
+    is_under_examination,
+)
 from coordination.interference.entries import Assessment, Entries, Level
 from coordination.interference.held_gain import HELD_BASIS
 from coordination.interference.pairs import assess
 from coordination.interference.resolution_762 import thresholds_db
 from coordination.project import Rules
+from coordination.results.concessions import REMARKS, concessions
 from coordination.results.result import Cell, Column, Table
 from coordination.results.wording import budget_table, counted, decibels
 
@@ -41,6 +48,11 @@ class _Judgement(NamedTuple):
     victim: Carrier
     found: Assessment
     entries: Entries
+    level: Level
+
+    @property
+    def concession(self) -> str:
+        return str(REMARKS[concessions(self.found, self.level, self.entries)[0]])
 
     @property
     def margin_db(self) -> float:
@@ -57,7 +69,7 @@ def _judgements(
         views = [("Uplink", alone[0]), ("Downlink", alone[1]), *views]
     assessed = [(part, each, assess([each], interferers, rules)) for part, each in views]
     return [
-        _Judgement(part, each, found, getattr(found, level))
+        _Judgement(part, each, found, getattr(found, level), level)
         for part, each, found in assessed
         if len(found.pairs) or part == "Link"
     ]
@@ -76,13 +88,14 @@ def pair_budget(victim: Carrier, interferer: Carrier, rules: Rules) -> Table:
             terms += [*wanted.terms, *(stray.terms if stray else [apart])]
             hops[way] = wanted, stray
     judgements = _judgements(victim, [interferer], "pairs", rules)
+    terms += easing_terms(victim, Carriers.of([interferer]))
     terms += _margin_terms(judgements, rules, interferer)
     link = judgements[-1]
     driving: Direction = "uplink" if link.entries.uplink_drives[0] else "downlink"
     title = f"{victim.label} from {interferer.label}"
     return replace(
         budget_table(title, terms),
-        note=_lead(hops[driving][1], link),
+        note=_with_conditions(_lead(hops[driving][1], link), link, terms),
         sheet=_sheet(
             title, sorted(hops.values(), key=lambda hop: hop is not hops[driving]), judgements
         ),
@@ -106,7 +119,23 @@ def sum_budget(victim: Carrier, interferers: Carriers, network: str, rules: Rule
         source = interferers.label(pairs.source[largest])
         note = f"{_verdict(way, link.margin_db)}: its largest part comes from {source}."
     title = f"{victim.label} from {network or 'all networks'}"
+    terms += easing_terms(victim, interferers.take(pairs.source))
+    note = _with_conditions(note, link, terms)
     return replace(budget_table(title, [*terms, *_margin_terms(judgements, rules)]), note=note)
+
+
+def _with_conditions(note: str, link: _Judgement, terms: list[Term]) -> str:
+    """The sheet has no room for them, so its note names the conditions that bear on the row."""
+    numbers = sorted(
+        {int(n) for term in terms for n in re.findall(r"Condition (\d+): ", term.basis)}
+    )
+    named = f"condition{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+    sentences = [
+        note,
+        link.concession and f"{link.concession}.",
+        f"The terms include {named} of the agreement." * bool(numbers),
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def _sum_terms(judged: _Judgement, rules: Rules) -> Iterator[Term]:
@@ -148,7 +177,7 @@ def _margin_terms(
     judgements: list[_Judgement], rules: Rules, interferer: Carrier | None = None
 ) -> Iterator[Term]:
     for judged in judgements:
-        part, victim, _, entries = judged
+        part, victim, _, entries, _ = judged
         how = "uplink and downlink {} added"
         if entries.apart:
             how = f"of the {'uplink' if entries.uplink_drives[0] else 'downlink'} alone"
@@ -169,18 +198,28 @@ def _margin_terms(
             yield Term(part, "+ Term X", float(entries.x_db[0]), "dB", "ITU examination")
         is_cleared = math.isinf(judged.margin_db) and math.isfinite(entries.ci_db[0])
         verdict = "cleared by Resolution 762" if is_cleared else "negative fails"
+        if concession := judged.concession:
+            verdict = f"{concession[0].lower()}{concession[1:]}"
         yield Term(part, "Margin", judged.margin_db, "dB", verdict)
 
 
 def _required_basis(judged: _Judgement, interferer: Carrier | None) -> str:
-    _, victim, found, entries = judged
+    _, victim, found, entries, _ = judged
     relief = f", less the aggregate relief of {entries.relief_db:g} dB" * bool(entries.relief_db)
-    if victim.agreed_ci_db is not None:
+    theirs, ways = (
+        found.interferers.at(found.pairs.source),
+        [w for w in DIRECTIONS if victim.leg(w)],
+    )
+    eased = (claimed_share(found.victims.leg(way), theirs.leg(way)) for way in ways)
+    if any(each is not None for each in eased) and entries.i_over_allowed[0] > 0:
+        relief += ", as eased by the agreement"
+    is_agreed = ~np.isnan(agreed_ci_db(found.victims, theirs, ways))
+    if is_agreed.all() and len(is_agreed):
         return f"agreed{relief}"
+    relief += ", with the agreed C/I from the other party" * bool(is_agreed.any())
     start_db, objective_db = float(entries.cn_db[0]), victim.cn_objective_db
     start, why = "computed C/N", ""
     if objective_db is not None:
-        theirs = found.interferers.at(found.pairs.source)
         is_examined = entries.apart and is_under_examination(found.victims, theirs).any()
         allowance_db = entries.x_db[0] * victim.objective_allows_for_interference
         if is_examined or objective_db + allowance_db <= start_db:
@@ -209,7 +248,7 @@ def _lead(stray: Interfering | None, link: _Judgement) -> str:
         pfd = f"{entries.pfd_db[0]:.1f}".replace("-", "−")
         return f"Cleared by Resolution 762: its pfd of {pfd} dB(W/(m² Hz)) is under the threshold."
     if stray is None or math.isinf(link.margin_db):
-        return "The interferer is not in view."
+        return "" if link.concession else "The interferer is not in view."
     wanted, path = stray.wanted.path, stray.path
     needed_db = float(entries.required_db[0] - entries.x_db[0])
     dish_db = path.station_discrimination_db - wanted.station_discrimination_db

@@ -7,17 +7,18 @@ import numpy as np
 from coordination.interference.arc import Band
 from coordination.interference.carrier_table import Carriers, Legs, classes_of, spans
 from coordination.interference.carriers import Direction, Terminal
-from coordination.project import Network
-from coordination.project.link_columns import HopColumns, LinkColumns, link_columns
+from coordination.project import Network, Project
+from coordination.project.link_columns import HopColumns, LinkColumns
+from coordination.scene.scopes import links_in_use
 from coordination.units import Floats, Indices
 
 TerminalOf = Callable[[Direction, int, int, float, int], Terminal]
 """From the places of a station and a beam, a frequency, and the place of a link that uses them."""
 
 
-def bands_by_service(network: Network) -> dict[Direction, dict[str, list[Band]]]:
+def bands_by_service(project: Project, network: Network) -> dict[Direction, dict[str, list[Band]]]:
     """Of its links that are on the air. No beam, area or antenna is worked out for this."""
-    links = link_columns(network)
+    links = links_in_use(project, network)
     on_air = links.on_air & network.on_air
     services = {name: on_air & (links.service == name) for name in sorted(set(links.service))}
 
@@ -72,6 +73,8 @@ def carriers_of(
             polarisation=hops.polarisation[rows] * is_present,
             own_ci_db=column(hops.own_ci_db, np.inf),
             group_id=np.where(is_present, hops.group_id[rows], np.array("", dtype=object)),
+            lowered_db=np.zeros(len(rows)),
+            agreed=np.full(len(rows), None),
         )
 
     return Carriers(

@@ -16,6 +16,7 @@ from coordination.interference.carrier_table import Carriers
 from coordination.interference.carriers import Carrier, Direction, Place, Terminal
 from coordination.interference.held_gain import held_gains
 from coordination.project import (
+    Agreement,
     Beam,
     Network,
     Project,
@@ -26,7 +27,9 @@ from coordination.project.contours import Contours
 from coordination.project.fields import Item
 from coordination.project.link_columns import LinkColumns, link_columns
 from coordination.scene.carriers import carriers_of
+from coordination.scene.conditions import under_conditions
 from coordination.scene.item_models import ground_beam, served_area, shared_antenna, whole_area
+from coordination.scene.scopes import Scopes, agreement_of
 from coordination.units import Indices
 
 if TYPE_CHECKING:
@@ -202,12 +205,44 @@ class Scene:
     ) -> Carriers:
         """The network's links that are on the air, or `only` those at these places among them all.
 
-        With `roaming` false, every station is at its stated site.
+        The agreement in force is applied. With `roaming` false, each station is at its stated site.
         """
         self._note(network, "links", None if only is None else only.astype(np.intp).tobytes())
         return self._carriers(network, roaming, only)
 
     def _carriers(self, network: Network, roaming: bool, only: Indices | None) -> Carriers:
+        filed = self._as_filed(network, roaming, only)
+        if (agreement := agreement_of(self.project, network)) is None:
+            return filed
+        key = "agreed", network.name, roaming, only is None
+        known = self.memory.latest.get(key)
+        if known is None or known[0] is not filed or known[1] is not agreement:
+
+            def antenna_of(station: Station, frequency_mhz: float) -> Envelope:
+                with blaming(agreement.name, network.name, station.name):
+                    pattern = self._station_patterns[station.pattern]
+                    return shared_antenna(self.memory, pattern, station, frequency_mhz)
+
+            scopes = self.scopes(agreement, network)
+            known = filed, agreement, under_conditions(filed, scopes, antenna_of)
+            self.memory.latest.put(key, known)
+        agreed: Carriers = known[2]
+        return agreed
+
+    def scopes(self, agreement: Agreement, network: Network) -> Scopes:
+        """Kept while its links and stations stay, as they do when the satellite moves."""
+        key, links = ("scopes", network.name), self._columns(network)
+        known: Scopes | None = self.memory.latest.get(key)
+        if not (
+            known
+            and known.agreement is agreement
+            and known.links is links
+            and known.network.stations == network.stations
+        ):
+            self.memory.latest.put(key, known := Scopes(agreement, network, links))
+        return known
+
+    def _as_filed(self, network: Network, roaming: bool, only: Indices | None) -> Carriers:
         key = "carriers", network.name, roaming, only is None
         read = network, self.project.station_patterns, self.project.beam_patterns
         read += (None if only is None else only.tobytes(),)  # type: ignore[assignment]
@@ -242,8 +277,10 @@ class Scene:
     def link_place(self, network: Network, link_name: str) -> int:
         """Its place among the network's links. No name means the first that is on the air."""
         links = self._columns(network)
+        agreement = agreement_of(self.project, network)
+        is_used = links.on_air & (self.scopes(agreement, network).is_used if agreement else True)
         if not link_name and links.on_air.any():
-            place = int(links.on_air.argmax())
+            place = int((is_used if is_used.any() else links.on_air).argmax())
         elif link_name in links.names:
             place = links.names.index(link_name)
         elif link_name:
@@ -253,6 +290,10 @@ class Scene:
             raise InputError(f"“{network.name}” has no link {missing}.")
         if not (network.on_air and links.on_air[place]):
             raise InputError(f"{network.name} ▸ {links.names[place]} is switched off.")
+        if agreement and not is_used[place]:
+            raise InputError(
+                f"{network.name} ▸ {links.names[place]} is not used under “{agreement.name}”."
+            )
         return place
 
     def victim(self, network_name: str, link_name: str, *, roaming: bool = True) -> Carrier:

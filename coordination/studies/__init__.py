@@ -36,6 +36,10 @@ def study_stages(
     else:
         stages = study_alone(project, settings, progress)
     for result in stages:
+        if project.in_force:
+            from coordination.results.concessions import naming_the_agreement
+
+            result = naming_the_agreement(result, project, settings)
         yield led_by(result, settings.show_first)
 
 

@@ -10,6 +10,7 @@ from coordination.interference.entries import Assessment
 from coordination.progress import Progress, part_of
 from coordination.project import Project, Rules
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
+from coordination.results.concessions import concession_sentence
 from coordination.results.filings import filed_band_warnings
 from coordination.results.result import Figure, Result, Table
 from coordination.results.wording import (
@@ -147,11 +148,14 @@ def _summary(
         _failing_count(found),
         cautions.cleared_count(found),
     )
+    conceded = concession_sentence(found)
     if lowest_db is None:
         answer = "No two carriers overlap in frequency."
     elif np.isinf(lowest_db):
         answer = (
-            "No pair has a C/I to meet." if cleared else "No interferer is in view of a victim."
+            "No pair has a C/I to meet."
+            if cleared or conceded
+            else "No interferer is in view of a victim."
         )
     else:
         worst = " from ".join(str(column.values[0]) for column in pairs.columns[:2])
@@ -166,6 +170,7 @@ def _summary(
     doubts = cautions.doubt_sentence(found)
     sentences = [
         *([answer, doubts] if failing else [doubts, answer]),
+        conceded,
         f"Resolution 762 clears {counted(cleared, 'pair')} by pfd." * bool(cleared),
         f"Not known for {some_names(unknown)}: no links." if unknown else "",
         f"{convention_name(rules)}.",

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coordination.interference.carrier_table import Carriers, Columns, classes_of
+from coordination.interference.carrier_table import Carriers, Columns, Objects, classes_of, objects
 from coordination.interference.carriers import Direction
 from coordination.interference.entries import Assessment
 from coordination.interference.overlap import overlap_mhz
@@ -15,6 +15,13 @@ from coordination.interference.runs import first_highest, run_starts
 from coordination.project import Rules
 from coordination.results.bands import BAND_NAMES, band_of
 from coordination.results.budgets import row_budget
+from coordination.results.concessions import (
+    AGREED_CI,
+    REMARKS,
+    concessions,
+    fold_concessions,
+    has_concessions,
+)
 from coordination.results.result import ItemRef, Matrix, RowItems
 from coordination.studies.carrier_pairs.cautions import in_doubt
 from coordination.units import Flags, Floats, Indices, to_db
@@ -36,6 +43,7 @@ class _Items(Columns):
     count: Indices
     failing: Indices
     in_doubt: Flags
+    concession: Indices
 
 
 class _Grid:
@@ -78,6 +86,18 @@ class _Grid:
         values = getattr(self._items, name)[self._order]
         return np.append(np.add.reduceat(values, self._starts, dtype=np.int64), 0)[self.cell]
 
+    def _remarks(self) -> Objects:
+        doubt = "Holds a link that does not close, or whose C/N is implausible"
+        kinds = self._items.concession[self._order]
+        kind = np.append(np.maximum.reduceat(kinds, self._starts), 0)[self.cell]
+        several = objects(
+            each and f"Holds a pair that {each[0].lower()}{each[1:]}" for each in REMARKS
+        )
+        several[AGREED_CI] = "Holds a pair that is judged against the agreed C/I"
+        conceded = np.where(self.total("count") > 1, several[kind], REMARKS[kind])
+        doubted = np.array(["", doubt], dtype=object)[self.total("in_doubt").clip(0, 1)]
+        return np.where((conceded != "") & (doubted != ""), conceded + ". ", conceded) + doubted
+
     def worst(self, row: int, column: int) -> int:
         return int(self._worst[self.cell[row, column]])
 
@@ -93,13 +113,12 @@ class _Grid:
         if max(len(self.row_items), len(self.column_items)) > MAX_MATRIX_SIDE:
             cut = f"The worst {MAX_MATRIX_SIDE} of each side are shown."
             rest["note"] = f"{cut} {rest.get('note', '')}".strip()
-        doubt = "Holds a link that does not close, or whose C/N is implausible"
         return Matrix(
             title,
             [rows(item) for item in self.row_items[shown].tolist()],
             [columns(item) for item in self.column_items[shown].tolist()],
             self.margins_db()[shown],
-            remarks=np.array(["", doubt], dtype=object)[self.total("in_doubt")[shown].clip(0, 1)],
+            remarks=self._remarks()[shown],
             **rest,
         )
 
@@ -153,6 +172,7 @@ class Overview:
                 folds.count,
                 folds.failing,
                 in_doubt(found)[folds.victim],
+                fold_concessions(found),
             )
             place = (
                 np.full(len(folds), number),
@@ -290,7 +310,10 @@ def _pair_items(found: Assessment, rows: Indices, levels: Floats) -> _Items:
         each[rows].astype(np.intp) for each in (found.pairs.victim, found.pairs.source)
     )
     ones = np.ones(len(rows), dtype=np.intp)
-    return _Items(victim, source, levels, ones, ones * (levels > 1), in_doubt(found)[victim])
+    kinds = np.zeros(len(rows), dtype=np.intp)
+    if has_concessions(found.victims):
+        kinds = concessions(found, "pairs", found.pairs.take(rows))
+    return _Items(victim, source, levels, ones, ones * (levels > 1), in_doubt(found)[victim], kinds)
 
 
 def _opening(grid: _Grid, found: Assessment, rows: Indices, rules: Rules) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from coordination.project import Rules
 from coordination.results.budgets import row_budget
 from coordination.results.carrier_texts import Describe, band_names, each_once, labels, whereabouts
 from coordination.results.cells import cells
+from coordination.results.concessions import REMARKS, concessions, has_concessions
 from coordination.results.filings import has_dates
 from coordination.results.result import Column, ItemRef, RowItems, Table
 from coordination.studies.carrier_pairs.cautions import doubts, in_doubt
@@ -160,13 +161,19 @@ def _filed_first(found: Assessment, pairs: Entries) -> Objects:
 
 def _has_remarks(found: Assessment) -> bool:
     sides = found.victims, found.interferers
-    return bool(in_doubt(found).any()) or any(side.is_unfavourable.any() for side in sides)
+    return (
+        has_concessions(found.victims)
+        or bool(in_doubt(found).any())
+        or any(side.is_unfavourable.any() for side in sides)
+    )
 
 
 def _remarks(level: Level, found: Assessment, entries: Entries) -> Objects:
     remarks = doubts(found)[entries.victim]
     up, down, both = entries.uplink_cleared, entries.downlink_cleared, entries.is_cleared
+    kinds = concessions(found, level, entries)
     flagged = {
+        **{REMARKS[kind]: kinds == kind for kind in np.unique(kinds[kinds > 0])},
         "Cleared by Resolution 762": both,
         "Uplink cleared by Resolution 762": up & ~both,
         "Downlink cleared by Resolution 762": down & ~both,

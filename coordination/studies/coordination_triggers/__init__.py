@@ -61,7 +61,7 @@ def run(
     """The arc's verdicts first, and then with ΔT/T."""
     home = project.network(settings.network)
     others = [network for network in project.networks if network is not home]
-    judge = Judge(home, project.rules.triggers)
+    judge = Judge(project, home)
     neighbours = []
     for done, network in enumerate(others):
         progress(0.1 * done / len(others))

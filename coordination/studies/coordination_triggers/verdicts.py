@@ -7,9 +7,8 @@ from coordination.geometry.ellipsoid import wrap_deg
 from coordination.interference.arc import Band, merged, shared
 from coordination.interference.carriers import DIRECTIONS, Direction
 from coordination.interference.provisions import PlanRow, Provisions, Stretch, Use, plan_test
-from coordination.project import Network
+from coordination.project import Network, Project
 from coordination.project.link_columns import link_columns
-from coordination.project.rules import Triggers
 from coordination.scene.carriers import bands_by_service
 from coordination.studies.coordination_triggers.rises import Rise
 
@@ -96,23 +95,24 @@ def _plan_verdict(plan: PlanFinding) -> str:
     return _BY_PLAN[plan.test] if plan.governs else _BESIDE_PLAN
 
 
-def _uses(network: Network) -> dict[Direction, dict[Use, list[Band]]]:
+def _uses(project: Project, network: Network) -> dict[Direction, dict[Use, list[Band]]]:
     regions = frozenset(network.regions)
     return {
         way: {Use(service, regions): bands for service, bands in by_service.items()}
-        for way, by_service in bands_by_service(network).items()
+        for way, by_service in bands_by_service(project, network).items()
     }
 
 
 class Judge:
-    def __init__(self, home: Network, rules: Triggers) -> None:
+    def __init__(self, project: Project, home: Network) -> None:
+        self._project, rules = project, project.rules.triggers
         self._home, self._limit_percent = home, rules.delta_t_limit_percent
         self.provisions = Provisions(rules.arcs, rules.plans, wrc12=rules.edition == "wrc12")
-        self._uses = _uses(home)
+        self._uses = _uses(project, home)
 
     def by_arc(self, network: Network) -> Neighbour:
         """From the bands and the longitudes alone: no geometry is worked."""
-        home, ours, theirs = self._home, self._uses, _uses(network)
+        home, ours, theirs = self._home, self._uses, _uses(self._project, network)
         offset_deg = round(float(wrap_deg(network.longitude_deg - home.longitude_deg)), 9)
         drift_deg = home.station_keeping_deg + network.station_keeping_deg
         least_deg = max(round(abs(offset_deg) - drift_deg, 9), 0.0)

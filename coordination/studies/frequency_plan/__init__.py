@@ -10,10 +10,10 @@ from coordination.interference import arc
 from coordination.interference.carriers import DIRECTIONS, Direction
 from coordination.progress import Progress
 from coordination.project import Project
-from coordination.project.link_columns import link_columns
 from coordination.project.settings.frequency_plan import FrequencyPlanSettings
 from coordination.results.result import Figure, Result
 from coordination.results.wording import at_most_some, counted
+from coordination.scene.scopes import links_in_use
 from coordination.studies.frequency_plan.plots import plan_plots
 from coordination.studies.frequency_plan.spectrum import Spectrum, spectrum_of
 from coordination.studies.frequency_plan.table import overlap_table
@@ -32,7 +32,7 @@ def run(project: Project, settings: FrequencyPlanSettings, progress: Progress) -
     networks, links = [home, *sorted(near, key=lambda network: apart_deg[network.name])], []
     for done, network in enumerate(networks):
         progress(0.6 * done / len(networks))
-        links.append(link_columns(network))
+        links.append(links_in_use(project, network))
     if not len(links[0].on_air):
         raise InputError(f"“{home.name}” has no link yet. Add one with Edit ▸ Add.")
     if not (home.on_air and links[0].on_air.any()):
