@@ -200,7 +200,9 @@ def mixed_outage_by_threshold(compared: list[Case], progress: Progress) -> list[
             cost = case.total if total else case.conditional
             return shares, percent(cost.outage(flexibility=shares, total=total))
 
-        label = "Outage" if total else f"Outage, {own.signals.interferers} on"
+        label = (
+            "Outage" if total else f"Outage, {counted(own.signals.interferers, 'interferer')} on"
+        )
         title = "Mixed outage, total" if total else "Mixed outage"
         return _against_flexibility(title, label, own, _per_threshold(compared, points))
 

@@ -21,7 +21,7 @@ WORDS = {
         "Variance over path gain²",
         "A cell's variance over its average squared path gain: σH² in Santos (1999), Table 3.3.",
     ),
-    "Outage, corrected rule": Words("Outage", "A data user's variance grows as its power squared."),
+    "Outage, corrected rule": Words("Outage, variance as power²", "This is the right one."),
     "Outage, thesis's rule": Words(
         "Outage, variance as power", "A known error, which the figures of Santos (1999) have."
     ),

@@ -23,11 +23,11 @@ _WORDS = {
     ),
     "Share of the ceiling": Words("Share of that most"),
     "Short cut": Words(
-        "Aggregate mask ÷ interferers",
+        "Short cut, aggregate mask ÷ interferers",
         "The usual short cut: the mask for one interferer, with its shares of time divided by "
         "their number.",
     ),
-    "Short cut uses": Words("Allowance that it uses"),
+    "Short cut uses": Words("Allowance used by the short cut"),
     "Density": Words("Density of i/N", "Of one interferer. Figure 3.1 of the source paper."),
 }
 
