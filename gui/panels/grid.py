@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 from typing import Any
 
 from PySide6.QtCore import (
@@ -48,6 +49,7 @@ _EDIT, _CHECK, _INK = (
     r.value for r in (_Role.EditRole, _Role.CheckStateRole, _Role.ForegroundRole)
 )
 _RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
+_EXAMPLES: dict[Any, str] = {"links": "power > 10", "stations": "diameter < 2"}
 _QUICK_ROWS = 200
 _ROWS_MEASURED = 12
 _WIDEST_COLUMN_PX = 230
@@ -161,6 +163,12 @@ class _Table(PinningView):
         return next((each for each in self.actions() if keys in each.shortcuts()), None)
 
 
+def _cells_in(blocks: list[tuple[range, range]], rows: Rows) -> list[Cell]:
+    """Row by row, as shown."""
+    shown = {cell for block in blocks for cell in product(*block)}
+    return [(int(rows[row]), column) for row, column in sorted(shown)]
+
+
 class Grid(QWidget):
     """Rows keep their order through edits, so that none moves from under the cursor."""
 
@@ -173,7 +181,7 @@ class Grid(QWidget):
         self.table.setItemDelegate(_Delegate(self.table, self._model))
         self.table.setAccessibleName("Grid")
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        self.filter_box, self.fault = FilterBox("power > 10"), plain_label(selectable=True)
+        self.filter_box, self.fault = FilterBox(), plain_label(selectable=True)
         self.amount = QLineEdit(placeholderText="as −2 dB")
         self.amount.setAccessibleName("Amount to add")
         self.amount.setFixedWidth(7 * self.fontMetrics().horizontalAdvance("m"))
@@ -257,6 +265,7 @@ class Grid(QWidget):
             self._sort = None, False
             self.table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
             self.filter_box.line.clear()
+            self.filter_box.suggest(_EXAMPLES.get(sheet.collection[-1], ""))
             self.table.horizontalScrollBar().setValue(0)
             self._measure()
         self._order()
@@ -325,16 +334,12 @@ class Grid(QWidget):
             self._worker.report(error)
         self._show_rows(range(0), str(error))
 
-    def selected_cells(self) -> list[Cell]:
-        """Row by row, as shown."""
+    def _selected_blocks(self) -> list[tuple[range, range]]:
         selection = self.table.selectionModel().selection()
-        shown = {
-            (row, column)
+        return [
+            (range(block.top(), block.bottom() + 1), range(block.left(), block.right() + 1))
             for block in map(selection.at, range(selection.count()))
-            for row in range(block.top(), block.bottom() + 1)
-            for column in range(block.left(), block.right() + 1)
-        }
-        return [(int(self.rows[row]), column) for row, column in sorted(shown)]
+        ]
 
     def _select_column(self) -> None:
         self.table.selectColumn(self.table.currentIndex().column())
@@ -360,9 +365,9 @@ class Grid(QWidget):
     def _run(self, title: str, work: Callable[[Sheet, Sequence[Cell]], Any]) -> Any:
         """On the worker, so that the window stays alive. None if it is refused or cancelled."""
         self._document.commit()
-        sheet, cells = self.sheet, self.selected_cells()
+        sheet, cells_of = self.sheet, partial(_cells_in, self._selected_blocks(), self.rows)
         try:
-            outcome = run_task(self, self._worker, title, lambda _: work(sheet, cells))
+            outcome = run_task(self, self._worker, title, lambda _: work(sheet, cells_of()))
         except InputError as error:
             self._refuse(str(error))
         except Cancelled:

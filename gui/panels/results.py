@@ -291,6 +291,7 @@ class ResultsPane(QWidget):
         view = self.tables.front()
         self.filter_box.setVisible(isinstance(view, TableView))
         if isinstance(view, TableView):
+            self.filter_box.suggest("margin < 0" * (view.pinned_section() is not None))
             view.set_filter(self.filter.text())
             self._count_rows()
 
@@ -306,6 +307,7 @@ class ResultsPane(QWidget):
             view.row_opened.connect(partial(self._open_row, view, True))
             view.row_picked.connect(partial(self._open_row, view, False))
             view.action_clicked.connect(partial(self._act, view))
+            view.refused.connect(self._document.say)
             view.ordered.connect(self._count_rows)
             view.is_current = lambda: self._live.current is not None
         elif kind == "plot":

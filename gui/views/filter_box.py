@@ -14,9 +14,9 @@ Put a text with spaces in "quotes"."""
 
 
 class FilterBox(QWidget):
-    def __init__(self, example: str = "margin < 0") -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.line = QLineEdit(placeholderText=f"Filter, as {example}", clearButtonEnabled=True)
+        self.line = QLineEdit(clearButtonEnabled=True)
         self.line.setAccessibleName("Filter rows")
         self.line.setToolTip(tooltip(_HELP))
         self.line.setFixedWidth(19 * self.fontMetrics().horizontalAdvance("m"))
@@ -25,6 +25,9 @@ class FilterBox(QWidget):
         layout.setContentsMargins(4, 0, 0, 0)
         layout.addWidget(self.count)
         layout.addWidget(self.line)
+
+    def suggest(self, example: str) -> None:
+        self.line.setPlaceholderText(f"Filter, as {example}" if example else "Filter rows")
 
     def add_term(self, term: str) -> None:
         self.line.setText(f"{self.line.text()} {term}".strip())

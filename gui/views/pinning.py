@@ -1,13 +1,20 @@
 """What the tables of results and the grid share: their look, and a column that stays in view."""
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 Index = QModelIndex | QPersistentModelIndex
 
 
-class PinningView(QTableView):
+class _LongView(QTableView):
+    def setSelectionModel(self, selection: QItemSelectionModel) -> None:
+        super().setSelectionModel(selection)
+        # A header that knows the selection walks through every selected row as it is painted.
+        self.horizontalHeader().setSelectionModel(QItemSelectionModel(self.model(), self))
+
+
+class PinningView(_LongView):
     def __init__(self) -> None:
         super().__init__()
         self._pinned: _PinnedColumn | None = None
@@ -65,7 +72,7 @@ class PinningView(QTableView):
         self.pin()
 
 
-class _PinnedColumn(QTableView):
+class _PinnedColumn(_LongView):
     """Repeats one column at the edge of a table, while its own place is out of view."""
 
     def __init__(self, table: QTableView) -> None:

@@ -48,7 +48,8 @@ def span(plot: Plot, side: str) -> Span:
         return 0.0, 1.0
     low, high = float(np.nanmin(every)), float(np.nanmax(every))
     room = 0.04 * (high - low) if high - low > 1e-9 * max(abs(low), 1e-290) else 0.5
-    return low - room, high + room
+    is_named_below = side == "y" and len(plot.markers) > 1
+    return low - room * (3 if is_named_below else 1), high + room
 
 
 class LabelPlacer:
@@ -71,6 +72,8 @@ class LabelPlacer:
             line[int(across)] = self.shares(place, place)[int(across)]
             points.append(line)
         self._points = np.concatenate(points, axis=1)
+        places = [placed([getattr(m, s) for m in plot.markers], getattr(plot, s)) for s in "xy"]
+        self._markers = self.shares(*places)
 
     def shares(self, x: ArrayLike, y: ArrayLike) -> Floats:
         low, high = self._home.T[:, :, None]
@@ -86,6 +89,10 @@ class LabelPlacer:
         low, high = corners[:, :, None] + 1e-6, (corners + size)[:, :, None] - 1e-6
         cost = ((low < self._points) & (self._points < high)).all(axis=1).sum(axis=1).astype(float)
         cost += [30 * max(-low, low - 1, 0) for _, _, (_, low) in spots]
+        # A name over another marker would be taken for that one's.
+        near = 6 / self._size_px[:, None]
+        over = ((low - near < self._markers) & (self._markers < high + near)).all(axis=1)
+        cost += 500 * np.maximum(over.sum(axis=1) - [0 <= s[2][1] <= 1 for s in spots], 0)
         cost += 1e4 * ((low < -0.01) | (high > 1.01)).any(axis=(1, 2))
         for other_low, other_high in self._boxes:
             cost += 1e3 * ((low < other_high) & (other_low < high)).all(axis=(1, 2))

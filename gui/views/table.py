@@ -38,6 +38,7 @@ DISPLAY, BACKGROUND, FONT, ALIGNMENT, TOOLTIP = (
 )
 _RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 _QUICK_ROWS = 5000
+MOST_ROWS_COPIED = 100_000
 _ROWS_MEASURED = 60
 _WIDEST_COLUMN_PX = 520
 _NARROWEST_NAME_PX = 130
@@ -128,6 +129,7 @@ class TableView(PinningView):
     """Rows are numbered as in the table itself, whatever the order on screen."""
     row_picked = Signal(int)
     action_clicked = Signal(int)
+    refused = Signal(str)
     ordered = Signal()
     """The rows, or `filter_fault`, are others."""
 
@@ -293,7 +295,11 @@ class TableView(PinningView):
 
         table, (rows, columns) = self._model.table, self.selected_cells()
         mark = QLocale.system().decimalPoint()
-        if self.is_current():
+        if len(rows) > MOST_ROWS_COPIED:
+            self.refused.emit(
+                f"Over {MOST_ROWS_COPIED:,} rows are not copied. Filter them, or export the table."
+            )
+        elif self.is_current():
             self._worker.submit(
                 "copy",
                 lambda _: clipboard_text(table, rows.tolist(), columns, decimal_mark=mark),

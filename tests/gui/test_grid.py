@@ -67,7 +67,7 @@ def test_an_amount_is_added_to_the_rows_that_are_shown_as_one_step(app, grid):
     grid.add_button.click()
     assert "L15 ▸ Downlink ▸ Power" in grid.fault.text() and grid.fault.isVisible()
     app.press("Ctrl+Z")
-    assert powers(app.project) == before and len(grid.selected_cells()) == 15
+    assert powers(app.project) == before and len(grid.table.selectedIndexes()) == 15
 
 
 def test_typing_filling_and_pasting_by_keyboard(app, grid):

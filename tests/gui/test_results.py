@@ -164,6 +164,12 @@ def test_a_long_table_is_read_only_where_it_is_seen_and_keeps_its_margin_in_view
     view.verticalScrollBar().setValue(1234)
     pinned = view.findChild(QTableView)
     assert pinned.isVisible() and pinned.columnAt(5) == 2 and pinned.rowAt(5) == 1234
+    view.selectAll()
+    # Qt would otherwise look at every row to paint a heading.
+    for each in view, pinned:
+        assert not each.horizontalHeader().selectionModel().hasSelection()
+    view.copy()
+    assert "not copied" in app.window.status.currentMessage()
     app.results.filter.setText("margin < 0 another")
     app.settle()
     assert list(view.rows) == [1, 3, 5, 7, 9]

@@ -32,7 +32,7 @@ class Walk:
         self.weights = {
             self.select: 22, self.edit: 30, self.delete: 7, self.add: 5, self.duplicate: 2,
             self.undo: 12, self.redo: 4, self.switch_study: 6, self.look: 8, self.bring_in: 1,
-            self.save: 2, self.reopen: 1, self.start_again: 1,
+            self.save: 2, self.reopen: 1, self.start_again: 1, self.edit_many: 4,
         }  # fmt: skip
         app.open("c-band")
 
@@ -117,6 +117,18 @@ class Walk:
             self.chance.choice(list(editor.boxes.values())).click()
         elif isinstance(editor, RowsEditor):
             self.chance.choice([editor.add, editor.remove]).click()
+
+    def edit_many(self):
+        if not self.app.project.networks:
+            return
+        self.app.document.select(
+            ("networks", 0, self.chance.choice(["links", "stations", "beams"]))
+        )
+        grid = self.window.results.open_tab("Grid")
+        grid.table.selectColumn(self.chance.randrange(len(grid.sheet.columns)))
+        grid.amount.setText(self.chance.choice(["-2", "0,5", "x"]))
+        QApplication.clipboard().setText(self.chance.choice(ODD_TEXTS))
+        self.chance.choice([grid.add_amount, grid.fill_down, grid.paste, grid.clear])()
 
     def delete(self):
         self.window.menus.delete.trigger()
