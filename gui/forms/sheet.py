@@ -102,6 +102,11 @@ class Sheet:
         self._powers = Powers(project, self._network)
         self._made: dict[int, Any] = {}
 
+    def is_of_the_same_items(self, later: "Sheet") -> bool:
+        """Not so if another network has taken this one's place."""
+        is_same_network = self._network.name == later._network.name or self.items is later.items
+        return self.collection == later.collection and is_same_network
+
     def item(self, position: int) -> Any:
         if position not in self._made:
             self._made[position] = self.items[position]

@@ -251,7 +251,7 @@ class Grid(QWidget):
         if before is None or before.project is not project or before.collection != collection:
             self._refuse("")
             sheet = Sheet(project, collection)
-            is_other = before is None or before.collection != collection
+            is_other = before is None or not before.is_of_the_same_items(sheet)
             if before is None or is_other or len(before.items) != len(sheet.items):
                 self._start(sheet, is_other)
             else:
@@ -360,7 +360,12 @@ class Grid(QWidget):
             self._refuse(str(error))
         else:
             self._refuse("")
-            self._document.apply(project, f"change of {self.sheet.columns[cell[1]].label}")
+            self._apply(project, f"change of {self.sheet.columns[cell[1]].label}")
+
+    def _apply(self, project: Project, description: str) -> None:
+        # A hidden grid does not follow the project, and its edit would undo what came since.
+        if self.sheet.project is self._document.project:
+            self._document.apply(project, description)
 
     def _run(self, title: str, work: Callable[[Sheet, Sequence[Cell]], Any]) -> Any:
         """On the worker, so that the window stays alive. None if it is refused or cancelled."""
@@ -373,13 +378,14 @@ class Grid(QWidget):
         except Cancelled:
             self._document.say("Cancelled")
         else:
-            self._refuse("")
-            return outcome
+            is_current = sheet.project is self._document.project
+            self._refuse("" if is_current else "the project was changed meanwhile")
+            return outcome if is_current else None
         return None
 
     def _edit(self, description: str, edit: Callable[[Sheet, Sequence[Cell]], Project]) -> None:
         if project := self._run(description.capitalize(), edit):
-            self._document.apply(project, description)
+            self._apply(project, description)
 
     def copy(self, *, headed: bool) -> None:
         mark = QLocale.system().decimalPoint()
@@ -410,7 +416,7 @@ class Grid(QWidget):
             self.amount.setFocus()
         elif outcome := self._run("Adding", lambda sheet, cells: sheet.shifted(cells, typed)):
             description = f"{typed} to {counted(outcome[1], 'value')}"
-            self._document.apply(outcome[0], f"adding {description}")
+            self._apply(outcome[0], f"adding {description}")
             self._document.say(f"Added {description}")
             self.table.setFocus()
 

@@ -29,6 +29,7 @@ from gui.workspace import Workspace
 _FEW_VIEWS = 5
 _BUDGETED = ("carrier_pairs", "coordination_triggers")
 _BUDGET = "Link budget"
+_CUT_SHORT = "Cancelled: this is only part of the answer."
 _NO_RESULT = Result("")
 _VIEWS_SHARE = 0.62
 _VIEWS_SHARE_OVER_A_GRID = 0.4
@@ -209,10 +210,8 @@ class ResultsPane(QWidget):
         (front if isinstance(front, Grid) else self).filter_box.line.setFocus()
 
     def _hint(self, result: Result) -> str:
-        if pending := result.pending.rstrip(".…"):
-            return (
-                f"Still to come: {pending}…" if self._live.is_running else f"Cancelled: {pending}"
-            )
+        if result.pending:
+            return f"{result.pending.rstrip('.…')}…" if self._live.is_running else _CUT_SHORT
         if not any(table.explain and len(table) for table in result.tables):
             return ""
         if any(table.items for table in result.tables):

@@ -26,8 +26,9 @@ class StatusBar(QStatusBar):
         self.cancel = QPushButton("Cancel")
         self.cancel.setMaximumHeight(20)
         self.cancel.clicked.connect(lambda: live.cancel())
+        self.pending = messages.plain_label(wrap=False)
         self.addWidget(self.warning, 1)
-        for widget in self.progress, self.cancel:
+        for widget in self.pending, self.progress, self.cancel:
             self.addPermanentWidget(widget)
         self.setMinimumHeight(26)
         self._slow = QTimer(self, singleShot=True, interval=PATIENCE_MS)
@@ -43,6 +44,7 @@ class StatusBar(QStatusBar):
 
     def _follow_study(self) -> None:
         live = self._live
+        self.pending.setText(live.current.pending if live.current and live.is_running else "")
         if not live.is_running:
             self._slow.stop()
             self._show_progress(False)

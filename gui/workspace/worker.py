@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from shiboken6 import isValid
 
 from coordination.progress import Cancelled, Progress
 
@@ -160,7 +161,9 @@ class Worker(QObject):
             if self._wanted.get(job.lane) is job:
                 if last:
                     del self._wanted[job.lane]
-                callback(value)
+                # A view that asked for it may have gone with its project.
+                if not isinstance(job.lane, QObject) or isValid(job.lane):
+                    callback(value)
 
         if self._wanted.get(job.lane) is job:
             self._arrived.emit(deliver)

@@ -154,6 +154,9 @@ def test_the_tree_is_searched_and_switches_items_off(app):
     tree, search = app.window.tree, app.window.tree_panel.search
     tree.node((*LINKS, 0))
     assert tree.node(LINKS).more.text(0) == "100 more…"
+    tree.itemClicked.emit(tree.node(LINKS).more, 0)
+    app.settle()
+    assert len(tree.node(LINKS).nodes) == 600 and tree.node(LINKS).more.isHidden()
     search.setText("ours l59")
     app.settle()
     assert list(tree.node(LINKS).nodes) == [59, *range(590, 600)]

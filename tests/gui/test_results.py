@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shiboken6
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTableView
@@ -229,3 +230,11 @@ def test_the_map_and_the_warnings_do_not_stay_in_front_of_the_next_study(app):
     result = app.study("Aggregate statistics")
     assert app.results.views.front().content is result.views[0]
     assert app.results.tables.front().content is result.tables[0]
+
+
+def test_an_answer_for_a_view_that_has_gone_is_dropped(app):
+    view, answers = QTableView(), []
+    app.window.worker.submit(view, lambda _: 1, answers.append)
+    shiboken6.delete(view)
+    app.settle()
+    assert not answers
