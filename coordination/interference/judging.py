@@ -141,10 +141,12 @@ class Judged:
             )
         starts = run_starts(terms.victim, terms.network)
         single, counted = self._sums(terms, kept, starts, worst.single_entries)
-        total, _ = self._sums(terms, kept, run_starts(terms.victim), worst.aggregates)
+        by_victim, total = run_starts(terms.victim), single
+        if len(by_victim) < len(starts):
+            total, _ = self._sums(terms, kept, by_victim, worst.aggregates)
         relief = from_db(self._criteria.required_ci.aggregate_relief_db)
         aggregates, with_noise = self._unharmed(), self._noise()
-        rows = terms.victim[run_starts(terms.victim)]
+        rows = terms.victim[by_victim]
         with_noise[rows] = worst.highest_ni_over_c
         for name, values in total.columns.items():
             if name != "source":

@@ -81,6 +81,8 @@ def _differ(old: Carriers | Legs, new: Carriers | Legs, before: Indices, after: 
 
 
 def _terminal_numbers(old: Legs, new: Legs) -> tuple[Indices, Indices]:
+    if old.terminals == new.terminals:
+        return old.terminal, new.terminal
     numbers: dict[Any, int] = {}
     was, now = (
         legs.by_terminal(lambda each: numbers.setdefault(each.parts, len(numbers)), -1, np.intp)

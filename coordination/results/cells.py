@@ -5,11 +5,12 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import NDArray
 
 from coordination.units import Indices
 
-_FEW_ROWS = 5000
+_FEW_ROWS = 256
 _BLOCK_ROWS = 200_000
 _PAGE_ROWS = 64
 _PAGES_KEPT = 256
@@ -22,8 +23,8 @@ def cells(count: int, read: Read) -> "NDArray[Any] | LazyCells":
     return read(np.arange(count)) if count <= _FEW_ROWS else LazyCells(count, read)
 
 
-class LazyCells(Sequence[Any]):
-    """Indexed as an array is; `np.asarray` gives all of it."""
+class LazyCells(NDArrayOperatorsMixin, Sequence[Any]):
+    """Indexed, compared and added as an array is; `np.asarray` gives all of it."""
 
     def __init__(self, count: int, read: Read) -> None:
         self._count, self._read = count, read
@@ -55,3 +56,7 @@ class LazyCells(Sequence[Any]):
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.concatenate(list(self._blocks())).astype(dtype or self.dtype, copy=False)
+
+    def __array_ufunc__(self, ufunc: Any, method: Any, *inputs: Any, **options: Any) -> Any:
+        whole = (np.asarray(each) if isinstance(each, LazyCells) else each for each in inputs)
+        return getattr(ufunc, method)(*whole, **options)

@@ -87,6 +87,7 @@ def test_two_whole_filings_lead_from_bands_to_a_budget_that_names_its_groups(fil
     assert result.figure("Pairs") == len(table) == 2 * count
     margins_db = table.column("Margin")
     assert result.figure("Failing pairs") == overview.failing.sum() == (margins_db < 0).sum()
+    assert (table.columns[2].values < 0).sum() == result.figure("Failing pairs")
     assert (np.diff(margins_db) >= 0).all() and len(overview.row_labels) == 10
     carriers, budget = assert_leads_down(overview, worst_cell(overview))
     assert "alternatives" in carriers.row_labels[0]

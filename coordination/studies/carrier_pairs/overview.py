@@ -94,9 +94,11 @@ class _Grid:
             each and f"Holds a pair that {each[0].lower()}{each[1:]}" for each in REMARKS
         )
         several[AGREED_CI] = "Holds a pair that is judged against the agreed C/I"
-        conceded = np.where(self.total("count") > 1, several[kind], REMARKS[kind])
-        doubted = np.array(["", doubt], dtype=object)[self.total("in_doubt").clip(0, 1)]
-        return np.where((conceded != "") & (doubted != ""), conceded + ". ", conceded) + doubted
+        conceded = np.array([REMARKS, several])
+        texts = np.array([conceded, np.where(conceded == "", doubt, conceded + f". {doubt}")])
+        return np.asarray(
+            texts[self.total("in_doubt").clip(0, 1), (self.total("count") - 1).clip(0, 1), kind]
+        )
 
     def worst(self, row: int, column: int) -> int:
         return int(self._worst[self.cell[row, column]])
