@@ -256,7 +256,7 @@ def test_presets_count_their_satellites_and_never_pass_plainly_on_what_is_assume
     assert counts == [4408, 3236, 720, 1600, 20]
     result = ring_study(preset_constellation("O3b"), latitude_deg=55)
     assert result.figure("Against the mask") == "Passes on assumed values"
-    assert "assumed" in result.summary
+    assert "assumed" in result.summary and "least exclusion angle of 3°" in result.summary
     assert mentions(result.warnings, "a pfd of −130") and mentions(
         result.warnings, "ask the operator"
     )

@@ -231,7 +231,7 @@ class _Notice:
         shells: dict[tuple[float, float], list[Row]] = {}
         for plane in self._planes:
             shells.setdefault((plane["altitude_km"], plane["inclin_ang"]), []).append(plane)
-        nodes_deg = {}
+        nodes_deg: dict[int, float] = {}
         for planes in shells.values():
             angles_deg = [plane["long_asc"] for plane in planes]
             if None in angles_deg:

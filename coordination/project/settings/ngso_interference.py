@@ -1,6 +1,7 @@
 """Settings of the study Non-GSO interference."""
 
-from typing import ClassVar, Literal
+from copy import copy
+from typing import Any, ClassVar, Literal
 
 from coordination.project.fields import (
     Model,
@@ -15,7 +16,7 @@ from coordination.project.fields import (
 )
 from coordination.project.network import REGIONS
 from coordination.project.settings import StudySettings
-from coordination.project.settings.interference_mask import LevelRow
+from coordination.project.settings.interference_mask import InterferenceMaskSettings, LevelRow
 
 COUPLINGS = {
     "mask": "As in the mask (safest)",
@@ -104,12 +105,9 @@ def _rain(settings: "NgsoInterferenceSettings") -> bool:
     return settings.fade != "none"
 
 
-def _p618(settings: "NgsoInterferenceSettings") -> bool:
-    return settings.fade == "p618"
-
-
-def _lognormal(settings: "NgsoInterferenceSettings") -> bool:
-    return settings.fade == "lognormal_rain"
+def _as_in_the_mask(name: str) -> Any:
+    """The mask study's declaration. It is in use with the same choice of `fade`."""
+    return copy(InterferenceMaskSettings.model_fields[name])
 
 
 class NgsoInterferenceSettings(StudySettings):
@@ -185,22 +183,11 @@ class NgsoInterferenceSettings(StudySettings):
             "none": "Not studied",
         },
     )
-    rain_rate_mm_per_h: float | None = number(
-        "Rain rate",
-        "mm/h",
-        32.0,
-        0,
-        500,
-        blank="from the rain maps",
-        help="Exceeded for 0.01 % of an average year.",
-        when=_p618,
-    )
-    rain_height_km: float | None = number(
-        "Rain height", "km", 3.3, 0, 10, blank="from the rain maps", when=_p618
-    )
-    rain_time_percent: float = number("Time with rain", "%", 5.0, 0, 100, when=_lognormal)
-    rain_median_db: float = number("Median fade", "dB", 0.6, 0.001, 100, when=_lognormal)
-    rain_sigma_ln: float = number("σ of ln(fade)", "", 1.1, 0.01, 10, when=_lognormal)
+    rain_rate_mm_per_h: float | None = _as_in_the_mask("rain_rate_mm_per_h")
+    rain_height_km: float | None = _as_in_the_mask("rain_height_km")
+    rain_time_percent: float = _as_in_the_mask("rain_time_percent")
+    rain_median_db: float = _as_in_the_mask("rain_median_db")
+    rain_sigma_ln: float = _as_in_the_mask("rain_sigma_ln")
     medium_temperature_k: float = number("Rain temperature", "K", 275.0, 200, 320, when=_rain)
     clear_sky_cn_db: float = number(
         "Clear-sky C/N", "dB", 12.0, -40, 80, when=lambda each: _dish(each) and _rain(each)

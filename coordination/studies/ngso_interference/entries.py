@@ -23,7 +23,7 @@ from coordination.studies.ngso_interference.victim import Mask, Receiver, area_s
 
 MASK, ARTICLE_22, RAIN, EVERY_TEST = "Mask", "Article 22", "Rain", "All of these"
 
-_STATES_AT_OTHER_SITES = USUAL_STATES // 8
+_STATES_AT_OTHER_SITES = USUAL_STATES // 4
 _FLOOR_STEP_DEG = 5
 
 

@@ -71,7 +71,14 @@ def summary(found: Findings) -> str:
         tell({each.name: worst(each.limit_margins) for each in entries}, "Article 22")
     if tests.rain:
         names = [*(entry.name for entry in entries), "the sum of all systems"]
-        tell(dict(zip(names, found.rain_margins, strict=False)), "the criteria in rain")
+        margins = dict(zip(names, found.rain_margins, strict=False))
+        least_deg = tests.rain.limits.least_exclusion_deg if tests.rain.is_fcc else 0
+        # No change of level mends that criterion, so its margin would say nothing of the rain.
+        narrow = {e.name: margins[e.name] for e in entries if e.service.exclusion_deg < least_deg}
+        tell(narrow, f"the FCC's least exclusion angle of {least_deg:g}°")
+        if narrow:
+            margins = {n: each for n, each in margins.items() if n not in narrow and each.db < 0}
+        tell(margins, "the criteria in rain")
     if len(entries) > 1 and not found.is_early and found.aggregates:
         margin = worst([margin for *_, margin in found.aggregates])
         standings["their sum"] = [_standing(margin, "Resolution 76")]
