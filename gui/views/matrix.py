@@ -166,7 +166,7 @@ class MatrixView(QTableView):
         self.setAccessibleName(matrix.caption)
         self._corner_lines = [
             "Margin (dB)" if matrix.failing is None else "Worst margin (dB)",
-            f"{matrix.column_heading}: {column_start[:-3]}".strip(": ") + " →",
+            (f"{matrix.column_heading}: {column_start[:-3]}".strip(": ") + " →").removeprefix(" →"),
             f"{matrix.row_heading}: {row_start[:-3]}".strip(": ") + " ↓",
         ]
         self._fit()
@@ -182,7 +182,8 @@ class MatrixView(QTableView):
         if not matrix.margins_db.size:
             return
         names = sorted(self._model.row_texts, key=len)[-3:] + self._corner_lines
-        names_px = min(max(map(metrics.horizontalAdvance, names)) + 16, 2 * self.width() // 5)
+        fifths = 4 if len(matrix.column_labels) == 1 else 2
+        names_px = min(max(map(metrics.horizontalAdvance, names)) + 16, fifths * self.width() // 5)
         self.verticalHeader().setFixedWidth(names_px)
         cut = Qt.TextElideMode.ElideMiddle
         self._corner.setText(

@@ -20,10 +20,11 @@ def worst_cell(matrix):
 def assert_leads_down(overview, cell):
     """Each level has the same worst margin and count as the cell above it, and nothing empty."""
     margin_db, failing, level = overview.margins_db[cell], overview.failing[cell], overview
-    for _ in "beams", "carriers":
+    for name in "beams", "carriers":
         level = level.explain(*cell)
         is_filled = ~np.isnan(level.margins_db)
         assert is_filled.any(axis=0).all() and is_filled.any(axis=1).all()
+        assert is_filled.mean() >= 1 / 3 or name == "beams"
         assert np.nanmin(level.margins_db) == pytest.approx(margin_db)
         counts = level.margins_db < 0 if level.failing is None else level.failing
         assert counts.sum() == failing
@@ -90,7 +91,7 @@ def test_two_whole_filings_lead_from_bands_to_a_budget_that_names_its_groups(fil
     assert (table.columns[2].values < 0).sum() == result.figure("Failing pairs")
     assert (np.diff(margins_db) >= 0).all() and len(overview.row_labels) == 10
     carriers, budget = assert_leads_down(overview, worst_cell(overview))
-    assert "alternatives" in carriers.row_labels[0]
+    assert "(×" in carriers.row_labels[0]
     cells = {column.label: column.values[0] for column in table.columns}
     beam_row = [column.values[0] for column in budget.sheet.columns[1:3]]
     assert beam_row == [

@@ -27,6 +27,7 @@ from coordination.studies.carrier_pairs.cautions import in_doubt
 from coordination.units import Flags, Floats, Indices, to_db
 
 MAX_MATRIX_SIDE = 200
+_MOST_LISTED = 5000
 _BOTH_DIRECTIONS = (
     "Each cell gives the worst margin and the count of failing pairs. A pair stands under each "
     "direction in which it overlaps"
@@ -79,6 +80,11 @@ class _Grid:
         place[by_level] = np.argsort(np.argsort(first))[of_key]
         return self._worst[by_level[np.sort(first)]], place
 
+    @property
+    def is_mostly_empty(self) -> bool:
+        """As when each carrier meets only those on its own frequency: a list then shows more."""
+        return 3 * len(self._starts) < len(self.row_items) * len(self.column_items)
+
     def margins_db(self) -> Floats:
         return np.append(-to_db(self._items.i_over_allowed[self._worst]), np.nan)[self.cell]
 
@@ -108,18 +114,26 @@ class _Grid:
         return self._order[self._starts[cell] : np.append(self._starts, len(self._order))[cell + 1]]
 
     def matrix(
-        self, title: str, rows: Callable[[int], str], columns: Callable[[int], str], **rest: Any
+        self,
+        title: str,
+        rows: Callable[[int], str],
+        columns: Callable[[int], str],
+        *,
+        with_counts: bool = True,
+        most_rows: int = MAX_MATRIX_SIDE,
+        **rest: Any,
     ) -> Matrix:
         """`rows` and `columns` name a row or a column by one of its items."""
-        shown = slice(MAX_MATRIX_SIDE)
-        if max(len(self.row_items), len(self.column_items)) > MAX_MATRIX_SIDE:
-            cut = f"The worst {MAX_MATRIX_SIDE} of each side are shown."
+        shown = slice(most_rows)
+        if len(self.row_items) > most_rows or len(self.column_items) > MAX_MATRIX_SIDE:
+            cut = f"Only the worst {most_rows:,} rows and columns are shown."
             rest["note"] = f"{cut} {rest.get('note', '')}".strip()
         return Matrix(
             title,
             [rows(item) for item in self.row_items[shown].tolist()],
             [columns(item) for item in self.column_items[shown].tolist()],
             self.margins_db()[shown],
+            failing=self.total("failing")[shown] if with_counts else None,
             remarks=self._remarks()[shown],
             **rest,
         )
@@ -222,7 +236,6 @@ class Overview:
             self._ways.__getitem__,
             explain=self._beams,
             items=self._cell_items,
-            failing=self._grid.total("failing")[:MAX_MATRIX_SIDE],
             row_heading="Neighbour, band and direction",
             column_heading="Interference",
             note=self._note(),
@@ -264,14 +277,12 @@ def _beam_matrix(way: _Way, items: _Items, rules: Rules) -> Matrix:
         worst = grid.worst(row, column)
         return _items_of(found, items.victim[worst], items.source[worst])
 
-    failing = grid.total("failing")[:MAX_MATRIX_SIDE]
     return grid.matrix(
         way.title,
         names[0],
         names[1],
         explain=carriers,
         items=cell_items,
-        failing=failing,
         **way.headings(items, "Beam"),
     )
 
@@ -293,17 +304,23 @@ def _carrier_matrix(way: _Way, is_victim: Flags, is_source: Flags, rules: Rules)
         _folded(side, chosen, direction)
         for side, chosen in ((found.victims, items.victim), (found.interferers, items.source))
     ]
-    grid = _Grid(items, *way.sides(folded[0][0], folded[1][0]))
-    rows_name, columns_name = way.sides(folded[0][1], folded[1][1])
+    (row, row_name), (column, column_name) = way.sides(*folded)
+    grid, headings = _Grid(items, row, column), way.headings(items, "Carrier")
+    names, most_rows = (row_name, column_name), MAX_MATRIX_SIDE
+    if grid.is_mostly_empty:
+        grid = _Grid(items, row * (column.max() + 1) + column, np.zeros_like(column))
+        names = lambda item: f"{row_name(item)}  ↔  {column_name(item)}", lambda _: "Margin"
+        headings = {"row_heading": "  ↔  ".join(headings.values()), "column_heading": ""}
+        most_rows = _MOST_LISTED
     is_folded = bool(grid.total("count").max() > 1)
     return grid.matrix(
         way.title,
-        rows_name,
-        columns_name,
-        failing=grid.total("failing")[:MAX_MATRIX_SIDE] if is_folded else None,
-        note="A cell of several alternatives opens the worst of them." * is_folded,
+        *names,
+        most_rows=most_rows,
+        with_counts=is_folded,
+        note="×N stands for N alternatives. A cell opens the worst of their pairs." * is_folded,
         **_opening(grid, found, rows, rules),
-        **way.headings(items, "Carrier"),
+        **headings,
     )
 
 
@@ -346,7 +363,7 @@ def _folded(
         if sizes[fold[at]] == 1:
             return " · ".join(filter(None, [group, carriers.key(chosen[at])[1]]))
         group = group or carriers.alternative_group[chosen[at]]
-        return f"{group} · {legs.frequency_mhz[at]:,.10g} MHz ({sizes[fold[at]]} alternatives)"
+        return f"{group} · {legs.frequency_mhz[at]:,.10g} MHz (×{sizes[fold[at]]})"
 
     return fold[place], name
 
@@ -365,6 +382,7 @@ def carrier_matrices(assessments: Sequence[Assessment], rules: Rules) -> Iterato
             title,
             lambda n, side=found.victims, of=items.victim: side.label(of[n]),  # type: ignore[misc]
             lambda n, side=found.interferers, of=items.source: side.label(of[n]),  # type: ignore[misc]
+            with_counts=False,
             is_detail=True,
             **_opening(grid, found, rows, rules),
         )
