@@ -118,7 +118,9 @@ def _in_unit(value: Decimal, found: re.Match[str], spec: Spec, unit: str) -> Dec
         return converted(value, suffix or unit, spec.unit)
     for given in filter(None, (suffix, unit)):
         if (letter := compass_of(given)) in compass:
-            if found["sign"] == "-" and (given is suffix or compass[letter] < 0):
+            # −70° E is a west longitude, but −70 W and −70 E may each be a slip.
+            is_unit = given is not suffix or re.search("[°º]|deg", given, re.IGNORECASE)
+            if found["sign"] == "-" and (compass[letter] < 0 or not is_unit):
                 raise InputError(f"has both a minus sign and {letter}; give one of them")
             return value * compass[letter]
         known = unit_named(given)

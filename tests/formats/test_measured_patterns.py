@@ -147,3 +147,110 @@ def test_any_nsma_gives_a_pattern_or_a_message(data):
         lines[data.draw(st.integers(0, len(lines) - 1))] = data.draw(odd | st.text(max_size=12))
     proposal = propose(Source.of_text("dish.adf", "\n".join(lines)))
     assert bool(proposal.problem) != bool(proposal.project.station_patterns)
+
+
+ANGLES_DEG = [0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10]
+BOTH_SIDES = [*(-each for each in ANGLES_DEG[:0:-1]), *ANGLES_DEG]
+
+
+def dish_dbi(angle_deg):
+    """A 45 dBi dish: a parabolic main lobe, 1° wide, and then 29 − 25 log φ."""
+    size = abs(angle_deg)
+    return round(45 - 12 * size**2 if size <= 1 else 29 - 25 * log10(size), 4)
+
+
+def lines(headings, row, angles=BOTH_SIDES, cuts=(0,)):
+    rows = (
+        ",".join(map(str, row(angle, dish_dbi(angle), cut))) for cut in cuts for angle in angles
+    )
+    return "\n".join([headings, *rows])
+
+
+def lower(angle, gain, cut):
+    """Only the cut 0 has the whole side lobes."""
+    return gain - 5 * (bool(cut) and abs(angle) > 1)
+
+
+def grasp(components=3):
+    text = ""
+    for cut in 90, 0:
+        text += f"Field data in cuts\n -0.1000000000E+02 0.25E+00 81 {cut}.0 {components} 1 2\n"
+        for angle in (n / 4 - 10 for n in range(81)):
+            field = 10 ** (lower(angle, dish_dbi(angle), cut) / 20)
+            text += f" 0.1234567890-100 0.0E+00 {0.6 * field:.10E} {-0.8 * field:.10E}\n"
+    return text
+
+
+def planet(gain):
+    rows = "".join(f"{a % 360} {45 - dish_dbi(a):.4f}\n" for a in BOTH_SIDES)
+    return f"NAME Dish\nFREQUENCY 14000\nGAIN {gain}\nHORIZONTAL 19\n{rows}VERTICAL 2\n0 0\n0.1 60\n"
+
+
+ONE_DISH = {
+    "a positioner's angles": lines("Azimuth (deg),Gain (dBi)", lambda a, g, _: (a + 178, g)),
+    "a peak at 359°": lines("Az,Gain (dBi)", lambda a, g, _: ((a - 1) % 360, g)),
+    "dBm": lines("Angle,Level (dBm)", lambda a, g, _: (a, g - 80)),
+    "dBm above 0": lines("Angle,Power (dBm)", lambda a, g, _: (a, g - 40)),
+    "dB with a zero of its own": lines("Angle,Amplitude (dB)", lambda a, g, _: (a, g - 33)),
+    "dBd": lines("Angle,Gain (dBd)", lambda a, g, _: (a, g - 2.15)),
+    "radians": lines("Theta (mrad),Gain", lambda a, g, _: (a * 17.453292519943, g)),
+    "attenuation with no heading": lines("", lambda a, g, _: (a, round(45 - g, 4))),
+    "attenuation headed as a level": lines(
+        "Angle,Level (dB)", lambda a, g, _: (a, round(45 - g, 4))
+    ),
+    "Spanish": lines("Ángulo (grados),Atenuación (dB)", lambda a, g, _: (a, round(45 - g, 4))),
+    "phi first": lines("Phi,Theta,Gain", lambda a, g, c: (c, a, lower(a, g, c)), cuts=(90, 0, 45)),
+    "more cuts than angles": lines(
+        "Theta,Phi,Gain", lambda a, g, c: (a, c, lower(a, g, c)), ANGLES_DEG, range(0, 360, 15)
+    ),
+    "phi swept": lines("Theta,Phi,Gain", lambda a, g, _: (90, a, g)),
+    "cuts with no column": lines("Angle,Gain", lambda a, g, c: (a, lower(a, g, c)), cuts=(0, 1)),
+    "cuts by frequency": lines(
+        "Freq (GHz),Angle,Gain", lambda a, g, c: (14 + c, a + c, lower(a, g, c)), cuts=(0, 1)
+    ),
+    "cuts side by side": lines(
+        "Angle,Azimuth (dBi),Elevation (dBi),Mask (dBi),Cross-pol (dBi)",
+        lambda a, g, _: (a, lower(a, g, 1), g, 45, 30),
+    ),
+    "planes": lines("Angle,E-plane,H-plane", lambda a, g, _: (a, lower(a, g, 1), g)),
+    "azimuth, then elevation": lines(
+        "Az,El,Gain", lambda a, g, c: (a * c, a * (1 - c), lower(a, g, c)), cuts=(1, 0)
+    ),
+    "GRASP": grasp(),
+    "GRASP in θ and φ": grasp(1),
+    "MSI in dBi": planet("45 dBi"),
+    "MSI in dBd": planet("42.85"),
+}
+
+
+@pytest.mark.parametrize("form", ONE_DISH)
+def test_one_dish_in_any_form(form):
+    found = [gain_dbi(ONE_DISH[form], angle) for angle in (0, 0.5, 2, 5)]
+    assert found == pytest.approx([dish_dbi(angle) for angle in (0, 0.5, 2, 5)], abs=0.001)
+
+
+def test_side_lobes_alone_are_not_taken_for_a_main_lobe():
+    text = "Angle,Gain (dBi)\n-3,10\n-2,18\n-1.5,22\n1.5,29\n2,20\n3,12"
+    assert gain_dbi(text, 1.5) == 29
+
+
+def test_the_same_pattern_twice_is_one():
+    once = import_text(NSMA).project
+    assert import_text(NSMA, once).project == once
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (lines("Angle,Gain (dBi)", lambda a, g, _: (a + 5, g), ANGLES_DEG), "option axis_deg"),
+        (lines("Angle,Gain (dBi)", lambda a, g, _: (a, round(45 - g, 4))), "attenuation"),
+        (lines("Angle,Gain (V/m)", lambda a, g, _: (a, g)), "“V/m” are not understood"),
+        (grasp(5), "line 2: ICOMP 5"),
+        (grasp().rsplit("\n", 4)[0], "needs 81 lines"),
+        (planet("45").replace("HORIZONTAL 19", "HORIZONTAL 360"), "19 of its 360 points"),
+    ],
+    ids=range(6),
+)
+def test_an_unclear_pattern_gets_a_question(text, message):
+    with pytest.raises(InputError, match=message):
+        import_text(text)

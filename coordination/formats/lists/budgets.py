@@ -17,11 +17,11 @@ from coordination.formats.lists.layout import (
     is_lone,
     unit_of_cell,
 )
-from coordination.formats.lists.quantities import quantity_of
 from coordination.formats.lists.words import words_of
 
 _ENDS = ("satellite", "station")
 _OF_THE_WHOLE = {"overall", "total", "general", "results", "summary", "carrier", "performance"}
+_CORNER_WORDS = {"parameter", "parameters", "parametro", "parametre", "item", "quantity"}
 _NO_NAME = {"value", "values", "valor", "valeur"}
 
 
@@ -91,10 +91,11 @@ def table_across(grid: Grid, rows: list[GridRow]) -> Layout:
 def _corner(lines: list[_Line]) -> int | None:
     """The line that names the records, whatever its own label says."""
     for position, line in enumerate(lines[:3]):
-        is_plain = not is_known(line.label) or way_named(line.label)
-        has_names = not any(map(is_figure, line.cells)) or not position
-        if is_plain and has_names and not quantity_of(line.label, "carriers").endswith("station"):
-            return None if is_known(line.label) and any(map(is_figure, line.cells)) else position
+        words, unit = parse_heading(line.label)
+        has_figures = any(map(is_figure, line.cells))
+        is_first = not position and not (is_known(line.label) or unit)
+        if is_first or words <= _CORNER_WORDS or (words <= set(WAYS) and not has_figures):
+            return position
     return None
 
 

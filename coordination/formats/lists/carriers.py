@@ -101,7 +101,8 @@ class _CarrierReader:
 
     def find(self, record: Record) -> None:
         """The first pass: the network, the name and the directions of each row."""
-        typed = clean_name(record.name(), "")
+        if not (typed := clean_name(record.name(), "")) and self._draft.takes_as_heading(record):
+            return
         try:
             home = self._draft.network_of(record, ("links", typed) if self._only_updates else None)
         except UnplacedError:

@@ -122,7 +122,7 @@ class Draft:
         self._project, self._options, self.remarks = project, options, records.remarks
         self._stem = stem
         self._networks = Parts(project.networks)
-        self.placer = Placer(records, self._networks, is_named=bool(options.network))
+        self.placer = Placer(records, project.networks, is_named=bool(options.network))
         self.drafts: dict[str, NetworkDraft] = {}
         self.station_patterns = PatternStock(project.station_patterns)
         self.beam_patterns = PatternStock(project.beam_patterns)
@@ -136,6 +136,10 @@ class Draft:
         stated_deg, name = placing.longitude_deg, placing.network or self._options.network
         if not name and stated_deg is None and updates:
             name = self._holder_of(*updates)
+        if not name and stated_deg is None and self.placer.doubt:
+            raise InputError(
+                f"{self.placer.doubt}; add a column “Network” or set the option network"
+            )
         name = name or self._default_name(stated_deg)
         network = self._networks.find(name)
         if stated_deg is None and (network is None or not placing.network):
@@ -160,6 +164,13 @@ class Draft:
         if record.has(*ORBIT_FIELDS):
             self._take_orbit(record, home)
         return home
+
+    def takes_as_heading(self, record: Record) -> bool:
+        """A row with just a network and its orbit heads the rows under it."""
+        is_heading = record.has_only("network", "satellite_longitude", *ORBIT_FIELDS)
+        if is_heading and record.has("network"):
+            self.network_of(record)
+        return is_heading and record.has("network")
 
     def _require_one_new(self, name: str, longitude_deg: float) -> None:
         for other in self._networks.touched:

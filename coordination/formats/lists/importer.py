@@ -80,7 +80,7 @@ def _read(reading: Reading, remarks: Remarks) -> tuple[Project, str]:
         share = 0.3 + 0.7 * done / len(tables), 0.3 + 0.7 * (done + 1) / len(tables)
         mapped = _mapped(reading, layout, keys[done], options)
         records = _records(reading, layout, kind, mapped, options, remarks, share)
-        records.is_alone = kinds.count(kind) == 1
+        records.others = [other for other, its in tables if its == kind and other is not layout]
         columns = _columns_table(records, named=alone is None)
         try:
             project, summary = _imported(reading, project, records, options)

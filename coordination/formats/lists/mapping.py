@@ -123,6 +123,8 @@ def _part_in(
         return part if names_coordinate or not parse_heading(rest).words else ""
     if not cells or (editor_of(kind, key) == "text" and key != "direction"):
         return ""
+    if follows == "number" and not heading and all(map(unit_in, set(cells))):
+        return "unit"
     sides = {compass_of(cell) for cell in set(cells)}
     editors = {editor_of(kind, each) for n, each in enumerate(keys) if n != column}
     fits = [each for each in _SIDES if sides <= _SIDES[each] and each in editors]
@@ -132,12 +134,8 @@ def _part_in(
             return "hemisphere"
         if not heading or (follows in fits and sides & {"W", "S"}):
             return UNCLEAR_HEMISPHERE
-    is_units = all(map(unit_in, set(cells))) and len({c.upper() for c in cells} - {"H", "L"}) > 0
-    if follows == "number" and not key and (part == "unit" or (is_units and not heading)):
-        return "unit"
-    return (
-        "unit" if part == "unit" and editor_of(kind, match_of(rest, kind).key) == "number" else ""
-    )
+    names_number = editor_of(kind, match_of(rest, kind).key) == "number"
+    return "unit" if part == "unit" and (names_number or (follows == "number" and not key)) else ""
 
 
 def _find_directions(keys: list[str], samples: list[list[str]]) -> None:
@@ -192,7 +190,7 @@ def owners_of_parts(layout: Layout, keys: Sequence[str], kind: Kind) -> dict[int
             between = sum(
                 each not in PARTS_OF_A_VALUE for each in keys[min(n, column) : max(n, column)]
             )
-            return keys[n] != named, between + 1.5 * (n > column)
+            return not (named and keys[n].endswith(named)), between + 1.5 * (n > column)
 
         owners.setdefault(min(free, key=rank), {})[part] = column
     return owners

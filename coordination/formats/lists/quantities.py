@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from coordination.formats.lists.headings import WAYS, directed, parse_heading
+from coordination.formats.lists.headings import WAYS, directed, parse_heading, unit_in
 from coordination.formats.lists.words import WEAK_WORDS, words_of
 from coordination.project import Beam, Hop, Link, Network, ServiceArea, Station
 from coordination.project.fields import Spec, specs_of
-from coordination.project.typed_units import unit_named
+from coordination.project.typed_units import compass_of, unit_named
 
 Kind = Literal["satellites", "beams", "areas", "stations", "carriers", "pattern", "series"]
 KINDS: dict[Kind, str] = {
@@ -425,7 +425,7 @@ def _looked_up(words: frozenset[str], kind: Kind) -> Match:
 @lru_cache(maxsize=16_384)
 def match_of(heading: str, kind: Kind, unit: str = "", *, from_satellite: bool = False) -> Match:
     """The quantity that a heading names. `unit` is the column's, if the heading has none."""
-    if len(heading) > 200:
+    if len(heading) > 200 or (kind != "pattern" and unit_in(heading) and not compass_of(heading)):
         return _NO_MATCH
     words, own_unit = parse_heading(heading)
     found = _matched(words, kind, from_satellite)
@@ -433,6 +433,8 @@ def match_of(heading: str, kind: Kind, unit: str = "", *, from_satellite: bool =
         found = _matched(words - {"emission"} | {"tx"}, kind, from_satellite)
     if (known := unit_named(unit or own_unit or "?")) is None:
         return found
+    if not found.key and known.quantity == "frequency":  # "Start (MHz)".
+        found = _matched(words | {"frequency"}, kind, from_satellite)
     way = next((f"{each}_" for each in WAYS if found.key.startswith(each)), "")
     key, bare = found.key.removeprefix(way) or "?", not directed(words) - {*WAYS} - WEAK_WORDS
     if bare and key != "diameter":

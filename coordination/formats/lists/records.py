@@ -43,8 +43,8 @@ class Records:
     skips_bad_rows: bool
     remarks: Remarks
     progress: Progress
-    is_alone: bool = True
-    """Whether the file holds no other table of this kind."""
+    others: Sequence[Layout] = ()
+    """The file's other tables of this kind."""
 
     def __post_init__(self) -> None:
         self.fields = list(self.layout.fields)
@@ -146,7 +146,7 @@ class Records:
             return len(filled) > 1 or not _NOTE.match(filled[0])
         if _NOTE.match(filled[0]):
             return False
-        is_sentence = len(filled) <= 4 and len(filled[0].split()) > 5
+        is_sentence = len(filled) <= 4 and len(filled[0].split()) > (5 if filled[1:] else 3)
         if len(filled) > 1 or (len(self.columns_of) < 3 and self.kind == "satellites"):
             return not (is_sentence and self.numeric)
         # A record that has lost its separators must be refused, and not passed over.
@@ -216,6 +216,9 @@ class Record:
         for column in self._records.numeric:
             if self.cell(column) and not self.span(self._records.keys[column]):
                 self.number_in(column)
+
+    def has_only(self, *keys: str) -> bool:
+        return not self.has(*(key for key in self._records.columns_of if key not in keys))
 
     def name(self) -> str:
         """It bears on no figure, so a formula with no saved value stays as its text."""
@@ -322,8 +325,10 @@ class Record:
 
     def _require_alike(self, columns: list[int], values: list[Any]) -> None:
         records = self._records
+        # The same level in another unit is rounded.
+        in_decibels = QUANTITIES[records.kind][records.keys[columns[0]]].spec.unit.startswith("dB")
         for column, value in zip(columns, values, strict=True):
-            if value != values[0]:
+            if abs(value - values[0]) > 0.051 if in_decibels else value != values[0]:
                 both = " and ".join(name_of(records.fields[n]) for n in (columns[0], column))
                 label = QUANTITIES[records.kind][records.keys[column]].label
                 raise InputError(

@@ -167,6 +167,8 @@ def import_stations(
 
 def _read(record: Record, *, draft: Draft, options: PartOptions, only_updates: bool) -> None:
     if not (typed := record.text("name")):
+        if draft.takes_as_heading(record):
+            return
         raise InputError("the station has no name")
     home = draft.network_of(record, ("stations", typed) if only_updates else None)
     fields, name = stated_fields(record, draft, home), home.stations.name_for_row(typed)
