@@ -183,7 +183,7 @@ def grasp(components=3):
 
 def planet(gain):
     rows = "".join(f"{a % 360} {45 - dish_dbi(a):.4f}\n" for a in BOTH_SIDES)
-    return f"NAME Dish\nFREQUENCY 14000\nGAIN {gain}\nHORIZONTAL 19\n{rows}VERTICAL 2\n0 0\n0.1 60\n"
+    return f"NAME Dish\nGAIN {gain}\nHORIZONTAL 19\n{rows}VERTICAL 2\n0 0\n0.1 60\n"
 
 
 ONE_DISH = {

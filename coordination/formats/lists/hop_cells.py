@@ -19,8 +19,9 @@ _OF_THE_RECEIVER = {
 
 
 @cache
-def _keys(way: str, key: str, takes_plain: bool) -> tuple[str, ...]:
-    return (_OF_THE_RECEIVER.get((way, key), f"{way}_{key}"), *[key] * takes_plain)
+def _keys(way: str, takes_plain: bool, *keys: str) -> tuple[str, ...]:
+    own = (_OF_THE_RECEIVER.get((way, key), f"{way}_{key}") for key in keys)
+    return (*own, *keys * takes_plain)
 
 
 @dataclass(frozen=True)
@@ -37,16 +38,16 @@ class HopCells:
     """False if the row's unmarked columns are for its other direction."""
 
     def keys(self, key: str) -> tuple[str, ...]:
-        return _keys(self.way, key, self.takes_plain)
+        return _keys(self.way, self.takes_plain, key)
 
     def has(self, *keys: str) -> bool:
-        return any(self.record.has(*self.keys(key)) for key in keys)
+        return self.record.has(*_keys(self.way, self.takes_plain, *keys))
 
     def number(self, key: str) -> float | None:
-        return self.record.number(*self.keys(key))
+        return self.record.number(*_keys(self.way, self.takes_plain, key))
 
     def text(self, key: str) -> str:
-        return self.record.text(*self.keys(key))
+        return self.record.text(*_keys(self.way, self.takes_plain, key))
 
     @property
     def contour_db(self) -> float:

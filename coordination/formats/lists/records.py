@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from coordination.errors import InputError
@@ -25,6 +25,10 @@ _DITTO = {'"', "''", "〃", "”", "ditto", "idem", "same", "as above", "same as
 _NOTE = re.compile(
     r"[*†‡¹²³]|[(\[]?[1-9a-d][)\]] "
     r"|(?:notes?|notas?|nb|n\.b\.|sources?|fuente|fonte|remarks?)\b ?[0-9]?[:. ]",
+    re.IGNORECASE,
+)
+_SPAN = re.compile(
+    r"([0-9][0-9., ]*?) ?([a-z]*hz)? ?(?:[-–—]|to|a|à) ?([0-9][0-9., ]*?) ?([a-z]*hz)?",
     re.IGNORECASE,
 )
 _RULE = re.compile(r"[-=_:]+")
@@ -52,6 +56,8 @@ class Records:
         for column, key in enumerate(self.keys):
             if key in QUANTITIES[self.kind]:
                 self.columns_of.setdefault(key, []).append(column)
+        self.columns_for = cache(self._columns_for)
+        """The columns of each of these quantities that the table has. Most it has not."""
         self.parts = owners_of_parts(self.layout, self.keys, self.kind)
         self.numeric = [
             column
@@ -79,6 +85,9 @@ class Records:
 
     def __contains__(self, key: str) -> bool:
         return key in self.columns_of
+
+    def _columns_for(self, keys: tuple[str, ...]) -> list[list[int]]:
+        return [self.columns_of[key] for key in keys if key in self.columns_of]
 
     def cells_in(self, column: int) -> list[str]:
         return [
@@ -242,19 +251,23 @@ class Record:
         return "" if is_nothing(cell) else cell
 
     def has(self, *keys: str) -> bool:
-        return bool(self._filled(keys))
+        return bool(self._records.columns_for(keys) and self._filled(keys))
 
     def text(self, *keys: str) -> str:
         """Of the first of these quantities that has a value."""
         return self.parsed(str, *keys) or ""
 
     def number(self, *keys: str) -> float | None:
+        if not self._records.columns_for(keys):
+            return None
         columns = self._filled(keys)
         if len(columns) > 1:
             self._require_alike(columns, list(map(self.number_in, columns)))
         return self.number_in(columns[0]) if columns else None
 
     def parsed(self, parse: Callable[[str], Any], *keys: str) -> Any:
+        if not self._records.columns_for(keys):
+            return None
         columns = self._filled(keys)
         values = [self._read(column, parse) for column in columns]
         if len(values) > 1:
@@ -272,21 +285,18 @@ class Record:
     def number_in(self, column: int, text: str = "") -> float:
         """`text` is a part of the cell, such as one end of a range."""
 
-        def parse(cell: str) -> float:
+        cell = self.cell(column)
+        try:
             if column in self._records.parts:
                 cell = self._with_parts(column, cell)
             return self._records.number(column, text or cell, self._unit(column))
-
-        return float(self._read(column, parse))
+        except InputError as error:
+            raise self._blamed(column, error) from error
 
     def span(self, *keys: str) -> tuple[float, float] | None:
         """The ends of a range such as 14000-14036, if the cell holds one."""
         columns = self._filled(keys)
-        found = columns and re.fullmatch(
-            r"([0-9][0-9., ]*?) ?([a-z]*hz)? ?(?:[-–—]|to|a|à) ?([0-9][0-9., ]*?) ?([a-z]*hz)?",
-            self.cell(columns[0]),
-            re.IGNORECASE,
-        )
+        found = _SPAN.fullmatch(self.cell(columns[0])[:100]) if columns else None
         if not found:
             return None
         low, high = f"{found[1]} {found[2] or found[4] or ''}", f"{found[3]} {found[4] or ''}"
@@ -317,9 +327,8 @@ class Record:
         return kind(text if text.endswith(side) else f"{text} {side}")
 
     def _filled(self, keys: tuple[str, ...]) -> list[int]:
-        columns_of = self._records.columns_of
-        for key in keys:
-            if key in columns_of and (filled := [n for n in columns_of[key] if self.cell(n)]):
+        for columns in self._records.columns_for(keys):
+            if filled := [n for n in columns if self.cell(n)]:
                 return filled
         return []
 
@@ -346,7 +355,8 @@ class Record:
         try:
             return parse(cell)
         except InputError as error:
-            text = str(error)
-            raise InputError(
-                text if text.startswith(self.place) else f"{self._where(column)}: {text}"
-            ) from error
+            raise self._blamed(column, error) from error
+
+    def _blamed(self, column: int, error: InputError) -> InputError:
+        text = str(error)
+        return InputError(text if text.startswith(self.place) else f"{self._where(column)}: {text}")
