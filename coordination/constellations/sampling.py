@@ -27,6 +27,7 @@ _FEWEST_STATES = 2**10
 _SIGHTINGS_PER_BLOCK = 40_000
 _STEP_OVER_OFF_AXIS = 0.15
 _FINEST_STEP_DEG = 0.01
+_MOST_SPLITTING = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +77,7 @@ def sampled_sky(
     """
     rigid = rigid_shells(shells)
     crowd = _seen_at_once(view, rigid, lowest_deg)
-    while count > _FEWEST_STATES and count * crowd > _MOST_SIGHTINGS:
-        count //= 2
+    count = _halved(count, crowd, _MOST_SIGHTINGS)
     half, rng = count // 2, np.random.default_rng(seed)
 
     def uniform(per_shell: int) -> Floats:
@@ -141,7 +141,7 @@ def repeating_sky(
     require_range("The repeat period", period_s, 1, 1e9, "s")
     rigid = rigid_shells(shells)
     crowd = _seen_at_once(view, rigid, lowest_deg)
-    most = int(max(min(_MOST_SIGHTINGS / crowd, 16 * count), 2 * _FEWEST_STATES))
+    most = int(max(count * _sightings_per_first_step(crowd) / crowd, 2 * _FEWEST_STATES))
     count = min(count, most // 2)
     # Upper bounds on how fast a satellite crosses the sky, per second and per radian of node.
     lever = max(shell.orbit.radius_km / shell.orbit.altitude_km for shell in rigid)
@@ -180,6 +180,30 @@ def repeating_sky(
     time_share = size.prod(axis=0) if keeping_deg else size[0]
     batch = np.argsort(np.argsort(centre[0], kind="stable")) % BATCHES
     return Sky(view, shells, lowest_deg, states, blocks, time_share / time_share.sum(), batch)
+
+
+def affordable_count(
+    view: Viewpoint,
+    shells: Sequence[Shell],
+    lowest_deg: float,
+    count: int,
+    repeats: bool,
+    most_sightings: float,
+) -> int:
+    """`count`, halved until the sky would hold no more sightings than that."""
+    crowd = _seen_at_once(view, rigid_shells(shells), lowest_deg)
+    return _halved(count, _sightings_per_first_step(crowd) if repeats else crowd, most_sightings)
+
+
+def _halved(count: int, sightings_each: float, most_sightings: float) -> int:
+    while count > _FEWEST_STATES and count * sightings_each > most_sightings:
+        count //= 2
+    return count
+
+
+def _sightings_per_first_step(crowd: float) -> float:
+    """The most that one step of a repeating track may come to, once it is split."""
+    return min(_MOST_SPLITTING * crowd, _MOST_SIGHTINGS / USUAL_STATES)
 
 
 def _seen_at_once(view: Viewpoint, shells: Sequence[RigidShell], lowest_deg: float) -> float:

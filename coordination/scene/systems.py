@@ -28,7 +28,7 @@ from coordination.constellations.sampling import Sky
 from coordination.constellations.shells import Shell
 from coordination.constellations.sky import Viewpoint
 from coordination.errors import InputError
-from coordination.memory import Memory, Store
+from coordination.memory import Memory, Store, remembered
 from coordination.progress import Progress
 from coordination.project.constellations import Constellation, OperatingRow
 from coordination.project.pfd_masks import FiledMask, unpacked
@@ -290,14 +290,32 @@ class _Geometry:
     count: int
 
 
+_affordable = remembered(sampling.affordable_count)
+
+
 class Exposure:
     """One system over one site. Nothing is sampled until a law is asked for that is not known."""
 
     def __init__(
-        self, system: System, view: Viewpoint, lowest_deg: float, count: int, progress: Progress
+        self,
+        system: System,
+        view: Viewpoint,
+        lowest_deg: float,
+        count: int,
+        most_sightings: float,
+        progress: Progress,
     ) -> None:
         self.system, self.view, self.progress = system, view, progress
         self.service = system.service(view.latitude_deg)
+        count = _affordable(
+            system.memory,
+            view,
+            system.shells,
+            lowest_deg,
+            count,
+            system.repeat is not None,
+            most_sightings,
+        )
         aimed_at_deg = 0.0 if system.repeat else self.service.exclusion_deg
         self._geometry = _Geometry(
             view, system.shells, system.repeat, lowest_deg, aimed_at_deg, count

@@ -61,7 +61,7 @@ def run(
     )
     notes.warnings += scene.warnings
     creep = _Creep(progress, 0.1)
-    entries = [Entry(system, tests, creep) for system in systems]
+    entries = [Entry(system, tests, len(systems), creep) for system in systems]
     found = Findings(project, settings, tests, entries, notes)
 
     creep.head_for(0.35)

@@ -25,6 +25,7 @@ MASK, ARTICLE_22, RAIN, EVERY_TEST = "Mask", "Article 22", "Rain", "All of these
 
 _STATES_AT_OTHER_SITES = USUAL_STATES // 4
 _FLOOR_STEP_DEG = 5
+_SIGHTINGS_KEPT = 11e6  # At 40 bytes each, all the skies of a study stay in the memory together.
 
 
 class Limit(NamedTuple):
@@ -67,17 +68,21 @@ def verdict(margin: Margin, is_assumed: bool) -> str:
 
 
 class Entry:
-    def __init__(self, system: System, tests: Tests, progress: Progress) -> None:
+    def __init__(self, system: System, tests: Tests, systems: int, progress: Progress) -> None:
+        """`systems` share the room for samples."""
+        self._sightings = _SIGHTINGS_KEPT / systems
         self.system, self.name, self._tests, self._progress = system, system.name, tests, progress
         self.is_assumed = bool(marks_in_use(system.item))
         receiver = tests.receiver
         dishes = [receiver.dish, *(limit.dish for limit in tests.article_22)]
         self.service = system.service(receiver.view.latitude_deg)
         self.widest_deg = max(tests.widest_exclusion_deg, self.service.exclusion_deg)
-        self.stated = self._exposure(receiver.view, dishes, USUAL_STATES)
+        self.stated = self._exposure(receiver.view, dishes, USUAL_STATES, 0.7)
         self.sites = {self.stated: "Stated site"}
 
-    def _exposure(self, view: Viewpoint, dishes: Sequence[Dish], count: int) -> Exposure:
+    def _exposure(
+        self, view: Viewpoint, dishes: Sequence[Dish], count: int, share_of_room: float
+    ) -> Exposure:
         """Down to the lowest elevation that counts for any dish, at any angle to be tried."""
         service = self.system.service(view.latitude_deg)
         angles_deg = np.append(np.arange(10 * self.widest_deg + 1) / 10, service.exclusion_deg)
@@ -88,12 +93,17 @@ class Entry:
             if own_deg < lowest_deg:
                 # In steps, so that most edits of the dish keep the samples.
                 lowest_deg = own_deg // _FLOOR_STEP_DEG * _FLOOR_STEP_DEG
-        return Exposure(self.system, view, lowest_deg, count, self._progress)
+        return Exposure(
+            self.system, view, lowest_deg, count, share_of_room * self._sightings, self._progress
+        )
 
     def add_area_sites(self) -> None:
         receiver = self._tests.receiver
-        for view, reason in area_sites(receiver, self.system.shells).items():
-            self.sites[self._exposure(view, [receiver.dish], _STATES_AT_OTHER_SITES)] = reason
+        others = area_sites(receiver, self.system.shells)
+        for view, reason in others.items():
+            self.sites[
+                self._exposure(view, [receiver.dish], _STATES_AT_OTHER_SITES, 0.3 / len(others))
+            ] = reason
 
     def i_over_n(self, site: Exposure | None = None, service: Service | None = None) -> Law:
         receiver = self._tests.receiver
