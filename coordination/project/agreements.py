@@ -256,7 +256,8 @@ def _scope_text(condition: Condition, most_names: int) -> str:
         _range_text("with dishes ", condition.smallest_dish_m, condition.largest_dish_m, "m"),
     ]
     text = " ".join(filter(None, parts))
-    return f"all {text}" if text == f"its {hops}" else text
+    every = "any of" if condition.kind == "not_used" else "all"
+    return f"{every} {text}" if text == f"its {hops}" else text
 
 
 def _listed(noun: str, names: Sequence[str], most: int, joint: str = "") -> str:

@@ -194,6 +194,7 @@ def replaced(project: Project, path: Path, new: Model) -> Project:
             raise InputError(f"the name “{name}” is taken")
         places = [place for place, _ in _references_to(project, path)]
         places += _places_in_conditions(project, path)
+        places += [("baselines", number, "study") for number in _baselines_of(project, path)]
         draft = _put_all(_put(project, path, new), _Changes.of(dict.fromkeys(places, name)))
         return _studies_following(project, draft, path)
     draft = _studies_following(project, _put(project, path, new), path)
@@ -269,7 +270,15 @@ def removed(project: Project, path: Path) -> Project:
     draft = _put(draft, path[:-1], siblings[:position] + siblings[position + 1 :])
     if path[2:3] in _FILED:
         draft = _studies_following(project, draft, path)
+    if gone := _baselines_of(project, path):
+        kept = tuple(each for number, each in enumerate(draft.baselines) if number not in gone)
+        draft = _put(draft, ("baselines",), kept)
     return _checked(draft, path[:-1], across_items=True)
+
+
+def _baselines_of(project: Project, path: Path) -> list[int]:
+    name = value_at(project, path).name if path[:-1] == ("studies",) else None
+    return [number for number, each in enumerate(project.baselines) if each.study == name]
 
 
 def _groups_using(project: Project, path: Path) -> set[str]:

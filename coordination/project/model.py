@@ -3,11 +3,12 @@
 from collections.abc import Collection, Sequence
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, PrivateAttr, SerializeAsAny, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, SerializeAsAny, model_validator
 
 from coordination.errors import InputError
 from coordination.memory import Memory
 from coordination.project.agreements import Agreement
+from coordination.project.baselines import Baseline
 from coordination.project.beams import Beam
 from coordination.project.constellations import Constellation
 from coordination.project.fields import (
@@ -70,6 +71,9 @@ class Project(Model):
     """The window's choice. `negotiation.with_neighbour` sets it, and the studies with it."""
     studies: tuple[Annotated[SerializeAsAny[StudySettings], BeforeValidator(_as_its_kind)], ...] = (
         items("Studies", max_count=MAX_STUDIES)
+    )
+    baselines: tuple[Baseline, ...] = Field(
+        default=(), max_length=MAX_STUDIES, repr=False, exclude_if=lambda pins: not pins
     )
 
     _memory: Memory = PrivateAttr(default_factory=Memory)

@@ -9,9 +9,10 @@ from coordination.interference.carrier_table import Carriers
 from coordination.interference.carriers import DIRECTIONS, Direction
 from coordination.interference.entries import Assessment, Entries, Level
 from coordination.project import Agreement, Project
-from coordination.project.agreements import STATUSES
+from coordination.project.agreements import STATUSES, condition_sentence
 from coordination.project.fields import specs_of
 from coordination.project.negotiation import agreement_in_force
+from coordination.project.references import Path
 from coordination.project.settings import StudySettings
 from coordination.results.result import Result
 from coordination.results.wording import counted, some_names
@@ -157,8 +158,8 @@ def naming_the_agreement(result: Result, project: Project, settings: StudySettin
     """For a study that reads a network of the project."""
     spec = specs_of(type(settings)).get("network")
     reads_links = settings.kind == "sweep" or (spec is not None and spec.in_use(settings))
-    # Settlement says by itself where it starts from.
-    if not (reads_links and settings.kind != "settlement"):
+    # These two say by themselves what they start from.
+    if not reads_links or settings.kind in ("settlement", "agreements_compared"):
         return result
     if (agreement := agreement_in_force(project)) is None:
         return result
@@ -172,3 +173,20 @@ def naming_the_agreement(result: Result, project: Project, settings: StudySettin
         warnings=[*warnings, *result.warnings],
         assumptions=[sentence, *(each for each in result.assumptions if each != sentence)],
     )
+
+
+def agreement_preview(project: Project, path: Path) -> Result | None:
+    """Under the form of an agreement, or of one of its conditions."""
+    if len(path) not in (2, 4):
+        return None
+    agreement, scene = project.agreements[int(path[1])], Scene(project)
+    if len(path) == 2:
+        state = "In force" if agreement.name == project.in_force else "Not in force"
+        size = counted(len(agreement.conditions), "condition")
+        return Result(" ".join([f"{state}, with {size}.", *scope_warnings(scene, agreement)]))
+    condition = agreement.conditions[int(path[3])]
+    scopes = scene.scopes(agreement, project.network(condition.party))
+    covered = np.union1d(*(scopes.covered(condition, way) for way in DIRECTIONS))
+    count = int(scopes.links.on_air[covered].sum())
+    extent = f"It covers {counted(count, 'link')}." if count else "⚠ It covers no link."
+    return Result(f"{condition_sentence(agreement, condition, 3)} {extent}")

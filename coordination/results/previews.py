@@ -47,6 +47,10 @@ def preview(project: Project, path: Path) -> Result | None:
         )
         beam = next(users, Beam(name="a sample beam"))
         return Result(f"For {beam.name}, {beam.beamwidth_deg:g}° wide.", views=[_cuts(item, beam)])
+    if path[:1] == ("agreements",):
+        from coordination.results.concessions import agreement_preview
+
+        return agreement_preview(project, path)
     if len(path) != 4:
         return None
     scene, network = Scene(project), value_at(project, path[:2])

@@ -106,6 +106,8 @@ class Table(Worded):
     """The same terms set side by side, short enough for one screen. It is shown first."""
     leads: bool = False
     """Text and reports give it before the other tables."""
+    second_action: RowAction | None = None
+    """Another button, beside that of `action`."""
 
     def __post_init__(self) -> None:
         if len({len(column.values) for column in self.columns}) > 1:

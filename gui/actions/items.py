@@ -19,7 +19,9 @@ class Items:
         self._parent, self._document = parent, document
 
     def can_add(self, collection: str) -> bool:
-        return collection in Project.model_fields or bool(self._document.project.networks)
+        project = self._document.project
+        owners = project.agreements if collection == "conditions" else project.networks
+        return collection in Project.model_fields or bool(owners)
 
     def go_to(self, item: ItemRef) -> None:
         """Selects the network or the link that a result names."""
@@ -34,13 +36,25 @@ class Items:
     def add(self, collection: str) -> None:
         """A part goes to the selected network, or else to the first."""
         path: Path = (collection,)
-        if collection not in Project.model_fields:
+        if collection == "conditions":
+            path = ("agreements", self._agreement_in_hand(), collection)
+        elif collection not in Project.model_fields:
             selected = self._document.selection
             in_network = len(selected) > 1 and selected[0] == "networks"
             path = ("networks", selected[1] if in_network else 0, collection)
+        noun = NOUNS[collection]
         self._grow(
-            f"adding a {NOUNS[collection]}", lambda project: starters.with_new_item(project, path)
+            f"adding {'an' if noun[0] in 'aeiou' else 'a'} {noun}",
+            lambda project: starters.with_new_item(project, path),
         )
+
+    def _agreement_in_hand(self) -> int:
+        """The one selected, or else the one in force, or else the last."""
+        project, selected = self._document.project, self._document.selection
+        if len(selected) > 1 and selected[0] == "agreements":
+            return int(selected[1])
+        names = project.names_of("agreement")
+        return names.index(project.in_force) if project.in_force else len(names) - 1
 
     def add_constellation(self, preset: str) -> None:
         self._grow(

@@ -20,6 +20,7 @@ from gui.actions.exporting import MAP, Exporting
 from gui.actions.files import Files
 from gui.actions.importing import TEMPLATES, Importing
 from gui.actions.items import Items
+from gui.actions.offering import Offering
 from gui.application import preferences
 from gui.panels.inspector import Inspector
 from gui.panels.results import ResultsPane
@@ -48,7 +49,7 @@ class Menus(QObject):
         self.files, self.items = Files(parent, workspace), Items(parent, self._document)
         self.importing = Importing(parent, workspace, self.files)
         self.exporting = Exporting(parent, workspace, self.files, results)
-        self.baselines = Baselines(workspace)
+        self.baselines, self.offering = Baselines(workspace), Offering(parent, self._document)
         titles = "&File", "&Edit", "&Study", "&View", "&Help"
         self.file, self.edit, self.study, self.view, self.help = map(bar.addMenu, titles)
         self._fill_file(self.file)
@@ -136,6 +137,7 @@ class Menus(QObject):
         self._add(menu, "&Previous study", partial(self._turn, -1), "Ctrl+PgUp")
         self._add(menu, "&Run again", self._workspace.live.rerun, "F5")
         menu.addSeparator()
+        self._add(menu, "&Keep the lowered powers as an offer", self.offering.keep_edits, "Ctrl+K")
         self._pin = self._add(menu, "Pin as &baseline", self.baselines.pin, "Ctrl+B")
         self._unpin = self._add(menu, "&Unpin the baseline", self.baselines.unpin, "Ctrl+Shift+B")
 
@@ -175,6 +177,7 @@ class Menus(QObject):
             for text, item in ("&victim", items.victim), ("&interferer", items.interferer):
                 if item:
                     menu.addAction(f"Go to the {text}", partial(self.items.go_to, item))
+            self.offering.offer_acceptance(menu, items)
             negotiating.offer_remedies(self._document, menu, items)
             negotiating.offer_linked_outage(self._document, menu, items)
         if isinstance(content, Table):

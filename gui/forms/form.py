@@ -17,6 +17,7 @@ from coordination.project.references import Path
 from gui import theme
 from gui.forms import editors
 from gui.forms.assumed import AssumedLine
+from gui.forms.names import NamesEditor
 from gui.forms.rows import RowsEditor
 from gui.messages import bold, hint_label, plain_label, set_ink, tooltip
 
@@ -170,6 +171,8 @@ class Field:
             blank = {"": self.spec.blank or "Choose…"} if self.spec.blank or not value else {}
             self.editor.set_names(blank, names, value)
             is_new = True
+        if isinstance(self.editor, NamesEditor):
+            self.editor.names = self._form.names(self.spec, owner)
         if isinstance(self.editor, editors.ChoiceEditor) and self.spec.options_in:
             self.editor.set_options(self.spec.options_in(self._form.model))
             is_new = True
@@ -308,6 +311,7 @@ class Field:
             "flag": editors.FlagEditor,
             "choice": editors.ChoiceEditor,
             "reference": editors.ChoiceEditor,
+            "references": NamesEditor,
         }
         return kinds.get(spec.editor, editors.LineEditor)(spec)
 

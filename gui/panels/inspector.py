@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from coordination.errors import InputError
-from coordination.project import Link, Network, Project
+from coordination.project import Agreement, Link, Network, Project
 from coordination.project.assumed import confirmed
 from coordination.project.editing import label_at, value_at
 from coordination.project.fields import Model, Spec
@@ -34,6 +34,10 @@ _WHAT_IT_IS = {
     "groups": "A group of the filing stands for a link for each of its assignments with each "
     "emission and each station. An edit of it moves them all.",
     "straps": "A strap joins like emissions of an uplink and a downlink assignment.",
+    "agreements": "An offer, or what was signed, with one neighbour. Its conditions lie over the "
+    "filed values while it is chosen under Under.",
+    "conditions": "A condition limits what a party sends, or eases what it asks of the other. "
+    "Remedies, Settlement and the menu of a failing row add them too.",
     "constellations": "A non-geostationary system, for the study Non-GSO interference. Add one "
     "here, or import its orbits and pfd masks with File ▸ Import.",
     "station_patterns": "A station takes its side lobes from one of these.",
@@ -141,11 +145,14 @@ class Inspector(QWidget):
         is_bare = isinstance(value, Network) and not value.links
         self._addable = str(path[-1]) if isinstance(value, Sequence) else "links" * is_bare
         about = _WHAT_IT_IS.get(self._addable, "")
+        if isinstance(value, Agreement):
+            self._addable = "conditions"
         if is_bare:
             about = "Set the longitude, then add a link. It brings a beam and a station with it."
         self._about.setText(about)
         self._about.setVisible(bool(about))
-        self.add_button.setText(f"Add a {NOUNS.get(self._addable, 'study')}")
+        noun = NOUNS.get(self._addable, "study")
+        self.add_button.setText(f"Add {'an' if noun[0] in 'aeiou' else 'a'} {noun}")
         self.add_button.setVisible(self._addable in (*NOUNS, "studies"))
 
     def _add(self) -> None:
@@ -200,8 +207,11 @@ class Inspector(QWidget):
     def _names(self, spec: Spec, owner: Model) -> Sequence[str]:
         project, path = self._document.project, self._document.selection
         network = getattr(owner, spec.within) if spec.within else ""
-        if path[0] == "networks":
+        if path[:1] == ("networks",):
             network = value_at(project, path[:2]).name
+        elif path[2:3] == ("conditions",) and spec.target == "network":
+            agreement = value_at(project, path[:2])
+            return agreement.network, agreement.neighbour
         return project.names_of(spec.target, network) if spec.target else []
 
     def _extend_menu(self, menu: QMenu, field: Path) -> None:

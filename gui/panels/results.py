@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QPlainTextEdit, QSplitter, QToolButton, QVB
 from coordination.project.editing import label_at, replaced
 from coordination.project.references import Path
 from coordination.project.settings import StudySettings
-from coordination.results.result import Matrix, Result, Table, View
+from coordination.results.result import Matrix, Result, RowAction, Table, View
 from gui import theme
 from gui.messages import bold, caption, plain_label, set_ink, tooltip, with_units_held
 from gui.panels.grid import Grid, gridded
@@ -305,7 +305,7 @@ class ResultsPane(QWidget):
             view.set_filter(self.filter.text())
             view.row_opened.connect(partial(self._open_row, view, True))
             view.row_picked.connect(partial(self._open_row, view, False))
-            view.action_clicked.connect(partial(self._act, view))
+            view.action_clicked.connect(self._act)
             view.refused.connect(self._document.say)
             view.ordered.connect(self._count_rows)
             view.is_current = lambda: self._live.current is not None
@@ -350,9 +350,8 @@ class ResultsPane(QWidget):
         self._set_views()
         self.tables.focus_front()
 
-    def _act(self, view: TableView, row: int) -> None:
-        action = view.content.action
-        if action and (edit := action.projects[row]) and self._live.current is not None:
+    def _act(self, action: RowAction, row: int) -> None:
+        if (edit := action.projects[row]) and self._live.current is not None:
             self._document.try_edit(edit, action.label.lower())
 
     def _drag(self, settings: Callable[[], StudySettings], run: object) -> None:

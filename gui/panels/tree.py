@@ -8,7 +8,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from coordination.progress import Progress
-from coordination.project import Network, Project
+from coordination.project import Agreement, Network, Project
 from coordination.project.editing import spec_at, value_at
 from coordination.project.filed_links import FiledLinks
 from coordination.project.groups import Group
@@ -26,6 +26,8 @@ NOUNS = {
     "stations": "station",
     "beams": "beam",
     "areas": "service area",
+    "agreements": "agreement",
+    "conditions": "condition",
     "constellations": "constellation",
     "station_patterns": "station pattern",
     "beam_patterns": "beam pattern",
@@ -34,6 +36,7 @@ _TOP: tuple[Path, ...] = (
     (),
     ("rules",),
     ("studies",),
+    ("agreements",),
     ("networks",),
     ("constellations",),
     ("station_patterns",),
@@ -42,7 +45,7 @@ _TOP: tuple[Path, ...] = (
 _PARTS = ("groups", "links", "stations", "beams", "areas", "straps")
 
 
-_OPEN_AT_FIRST = ("studies",), ("networks",)
+_OPEN_AT_FIRST = ("studies",), ("agreements",), ("networks",)
 _MOST_CHILDREN = 500
 _FEW_LINKS = 20
 
@@ -201,6 +204,8 @@ def _empty(node: _Node) -> None:
 def _steps_into(value: Any) -> Sequence[str | int]:
     if isinstance(value, Network):
         return _PARTS if value.groups or value.straps else _PARTS[1:-1]
+    if isinstance(value, Agreement):
+        return ("conditions",)
     return range(len(value)) if isinstance(value, Sequence) else ()
 
 

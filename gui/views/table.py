@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication, QPushButton
 
 from coordination.errors import InputError
 from coordination.results.rendering import fails, heading_text, shown_text
-from coordination.results.result import Column, Table
+from coordination.results.result import Column, RowAction, Table
 from coordination.units import Indices
 from gui import theme
 from gui.messages import caption, tooltip
@@ -55,6 +55,11 @@ def margin_data(margin_db: float, role: int, font: QFont) -> Any:
     return None
 
 
+def _actions(table: Table) -> list[RowAction]:
+    """Each has a column of buttons."""
+    return [each for each in (table.action, table.second_action) if each]
+
+
 class _Model(QAbstractTableModel):
     def __init__(self, view: "TableView") -> None:
         super().__init__(view)
@@ -64,7 +69,7 @@ class _Model(QAbstractTableModel):
         self.column_count = 0
 
     def show(self, table: Table, rows: Rows) -> None:
-        count = len(table.columns) + bool(table.action)
+        count = len(table.columns) + len(_actions(table))
         if len(rows) == len(self.rows) and count == self.column_count:
             self.table, self.rows = table, rows
             self._view.repaint_cells()
@@ -128,7 +133,7 @@ class TableView(PinningView):
     row_opened = Signal(int)
     """Rows are numbered as in the table itself, whatever the order on screen."""
     row_picked = Signal(int)
-    action_clicked = Signal(int)
+    action_clicked = Signal(object, int)
     refused = Signal(str)
     ordered = Signal()
     """The rows, or `filter_fault`, are others."""
@@ -198,8 +203,9 @@ class TableView(PinningView):
             self._worker.report(error)
 
     def _show(self, table: Table, shrink: bool, rows: Rows) -> None:
-        if self._model.table.action:
-            self.horizontalHeader().moveSection(0, self._model.column_count - 1)
+        if actions := _actions(self._model.table):
+            for _ in actions:
+                self.horizontalHeader().moveSection(0, self._model.column_count - 1)
             self._model.show(Table("", []), range(0))  # A reset removes the old buttons.
             shrink = True
         self._model.show(table, rows)
@@ -231,7 +237,7 @@ class TableView(PinningView):
             names = [n for n in range(margin) if is_text(table.columns[n])]
             room = self.width() - self.verticalScrollBar().sizeHint().width() - 4
             room -= sum(widths[n] for n in range(margin + 1) if n not in names)
-            room -= self.columnWidth(len(widths)) if table.action else 0
+            room -= sum(map(self.columnWidth, range(len(widths), self._model.column_count)))
             for done, section in enumerate(sorted(names, key=widths.__getitem__)):
                 share = max(room // (len(names) - done), _NARROWEST_NAME_PX)
                 widths[section] = min(widths[section], share)
@@ -258,19 +264,20 @@ class TableView(PinningView):
         )
 
     def _add_buttons(self, table: Table) -> None:
-        assert table.action is not None
-        section, header = len(table.columns), self.horizontalHeader()
-        # First, so that it is in view however wide the table is.
-        header.moveSection(header.visualIndex(section), 0)
-        self.setColumnWidth(section, self.fontMetrics().horizontalAdvance(table.action.label) + 28)
-        for shown_row, row in enumerate(map(int, self.rows[:_QUICK_ROWS])):
-            if table.action.projects[row]:
-                button = QPushButton(caption(table.action.label))
-                button.clicked.connect(partial(self._click, row))
-                self.setIndexWidget(self._model.index(shown_row, section), button)
+        header = self.horizontalHeader()
+        for place, action in enumerate(_actions(table)):
+            section = len(table.columns) + place
+            # First, so that it is in view however wide the table is.
+            header.moveSection(header.visualIndex(section), place)
+            self.setColumnWidth(section, self.fontMetrics().horizontalAdvance(action.label) + 24)
+            for shown_row, row in enumerate(map(int, self.rows[:_QUICK_ROWS])):
+                if action.projects[row]:
+                    button = QPushButton(caption(action.label))
+                    button.clicked.connect(partial(self._click, action, row))
+                    self.setIndexWidget(self._model.index(shown_row, section), button)
 
-    def _click(self, row: int) -> None:
-        self.action_clicked.emit(row)
+    def _click(self, action: RowAction, row: int) -> None:
+        self.action_clicked.emit(action, row)
 
     def currentChanged(self, current: Index, previous: Index) -> None:
         super().currentChanged(current, previous)

@@ -12,7 +12,7 @@ from coordination.studies import Result, study_stages
 from gui.workspace.document import Document
 from gui.workspace.worker import Urgency, Worker
 
-Decorate = Callable[[StudySettings, Result], Result]
+Decorate = Callable[[Project, StudySettings, Result, Progress], Result]
 
 
 class LiveStudy(QObject):
@@ -82,7 +82,7 @@ class LiveStudy(QObject):
             for result in study_stages(project, study, progress):
                 if result.pending:
                     yield result
-            return decorate(study, result) if decorate else result
+            return decorate(project, study, result, progress) if decorate else result
 
         self.is_running, self._is_fresh = True, False
         self._worker.submit(

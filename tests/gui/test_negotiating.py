@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QMenu
 
-from coordination.project.editing import removed
+from coordination.project.editing import added, removed
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
 from tests.studies.negotiating import downlink_margin_db, network, project_of
 
@@ -67,7 +67,7 @@ def test_sweep_this_on_a_number_survives_a_rename(pair):
 
 def test_a_pinned_baseline_shows_the_change_until_it_is_unpinned(pair):
     def note(result):
-        return next(figure.note for figure in result.figures if figure.label == MARGIN)
+        return next(f.note for f in result.figures if f.label == MARGIN).partition("; ")[2]
 
     menu = pair.window.menus.study
     assert note(pair.trigger(menu, "Pin as baseline")) == "unchanged"
@@ -84,11 +84,11 @@ def test_a_pinned_baseline_shows_the_change_until_it_is_unpinned(pair):
 def test_a_baseline_does_not_outlive_its_study_or_its_project(pair):
     project = pair.project
     pair.trigger(pair.window.menus.study, "Pin as baseline")
-    assert not any(figure.note for figure in pair.open(project).figures)
+    assert not any("unchanged" in figure.note for figure in pair.open(project).figures)
     pair.trigger(pair.window.menus.study, "Pin as baseline")
-    pair.document.apply(removed(project, ("studies", 0)), "deleting")
-    pair.document.apply(project, "adding")
-    assert not any(figure.note for figure in pair.settle().figures)
+    pair.document.apply(removed(pair.project, ("studies", 0)), "deleting")
+    pair.document.apply(added(pair.project, ("studies",), project.studies[0])[0], "adding")
+    assert not any("unchanged" in figure.note for figure in pair.settle().figures)
 
 
 def test_every_view_and_table_of_the_example_is_shown(app):

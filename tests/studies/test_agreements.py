@@ -8,8 +8,22 @@ import pytest
 from coordination.cli import main
 from coordination.errors import InputError
 from coordination.interference.pairs import assess, lowest_margins
-from coordination.project import Agreement, Condition, edited, save_project, under_agreement
+from coordination.project import (
+    Agreement,
+    Condition,
+    edited,
+    load_project,
+    save_project,
+    under_agreement,
+)
+from coordination.project.editing import removed
+from coordination.project.negotiation import with_neighbour
+from coordination.project.settings import settings_type
+from coordination.project.storage import project_from_bytes, project_to_bytes
+from coordination.scene.offering import with_edits_as_offer, with_shortfall_accepted
 from coordination.scene.resolving import Scene
+from coordination.studies import run_study
+from coordination.studies.baseline import pinned, with_baseline
 from tests.studies.negotiating import (
     AGREED_DB,
     downlink_margin_db,
@@ -188,8 +202,6 @@ def test_scopes(scope, covered):
 
 
 def test_the_command_runs_under_a_named_agreement(tmp_path, capsys):
-    from coordination.project.settings import settings_type
-
     project = under_agreement(under(three(), {"kind": "not_used", "party": "B"}), "")
     file = tmp_path / "a.offaxis"
     save_project(project.changed(studies=[settings_type("carrier_pairs")()]), file)
@@ -197,3 +209,84 @@ def test_the_command_runs_under_a_named_agreement(tmp_path, capsys):
         assert not main(["run", str(file), *more])
         printed = capsys.readouterr().out
         assert ("Under “Offer”" in printed, "B ▸ link" in printed) == (is_under, not is_under)
+
+
+def test_an_accepted_row_covers_the_copies_of_its_emission():
+    ours = [
+        link("x"),
+        link("copy", down_mhz=4100.0),
+        link("narrow", down_mhz=4200.0, emission="9M00G7W"),
+        link("Ku", down_mhz=11_700.0),
+    ]
+    project = project_of(network("A", 0, *ours), network("B", 2, *ours))
+    how = {"roaming": True, "among_all": True}
+    accepted, condition = with_shortfall_accepted(project, ("A", "x"), ("B", "x"), **how)
+    assert condition.links == ("x", "copy")
+    assert condition.shortfall_db == math.ceil(-100 * FROM_B) / 100
+    with pytest.raises(InputError, match="does not fail"):
+        with_shortfall_accepted(accepted, ("A", "x"), ("B", ""), **how)
+    weaker = edited(accepted, ("networks", 0, "links", 0, "downlink"), power_dbw=9.0)
+    _, more = with_shortfall_accepted(weaker, ("A", "x"), ("B", ""), **how)
+    assert more.shortfall_db == pytest.approx(condition.shortfall_db + 1)
+
+
+def test_edits_become_an_offer_and_the_links_are_as_filed_again():
+    filed = with_neighbour(three(link("x"), link("y", down_mhz=4100.0)), "C")
+    project = edited(filed, ("networks", 0, "links", 0, "downlink"), power_dbw=7.0)
+    project = edited(project, ("networks", 0, "links", 1), on_air=False)
+    offered, _ = with_edits_as_offer(project, filed)
+    assert offered.networks == filed.networks
+    assert offered.agreements[0].neighbour == "C"
+    by_edits, by_offer = (
+        study(each, "carrier_pairs").table("Pairs") for each in (project, offered)
+    )
+    assert by_offer.column("Margin") == pytest.approx(by_edits.column("Margin"), abs=1e-3)
+    with pytest.raises(InputError, match="No power has been lowered"):
+        with_edits_as_offer(filed, filed)
+
+
+def test_agreements_side_by_side():
+    project = three()
+    ceiling = Condition(party="B", eirp_density_dbw_hz=eirp_density_db(project) - 5)
+    accepted = Condition(kind="accepted_shortfall", party="A", shortfall_db=9.0)
+    offers = [
+        Agreement(name="Lower", network="A", neighbour="B", conditions=[ceiling]),
+        Agreement(name="Elsewhere", network="A", neighbour="C"),
+        Agreement(name="Accept", network="B", neighbour="A", conditions=[accepted]),
+    ]
+    result = study(project.changed(agreements=offers), "agreements_compared")
+    table = result.table("Side by side")
+    assert table.column("Agreement") == ["As filed", "Lower", "Accept"]
+    assert table.column("Worst to us") == pytest.approx([FROM_B, FROM_B + 5, FROM_B + 9], abs=1e-3)
+    assert (table.column("Failing to us"), table.column("Failing to them")) == ([1, 0, 0], [1] * 3)
+    assert table.column("Given up by them") == pytest.approx([0, 5, 0])
+    assert table.column("Conceded by us") == [0, 0, 1]
+    assert table.action.projects[1]().in_force == "Lower"
+    assert "“Accept” leaves the fewest, 1, with 1 more accepted" in result.summary
+    assert len(result.table("Conditions")) == 2
+
+
+def test_a_baseline_is_saved_and_follows_its_study():
+    project = pinned(three().changed(studies=[settings_type("carrier_pairs")(name="P")]), "P")
+    project = edited(project, ("networks", 1, "links", 0, "downlink"), power_dbw=13.0)
+    project = project_from_bytes(project_to_bytes(edited(project, ("studies", 0), name="Q")))
+    result = with_baseline(project, project.studies[0], run_study(project, "Q"))
+    assert sorted(result.table("Pairs").column("Δ Margin")) == pytest.approx([-3, 0, 0, 3])
+    assert removed(project, ("studies", 0)).baselines == ()
+    damaged = project.changed(baselines=[{"study": "Q", "packed": ["AAAA"]}])
+    result = with_baseline(damaged, project.studies[0], run_study(project, "Q"))
+    assert "it is damaged. Pin it again." in result.warnings[0]
+
+
+def test_agreements_and_baselines_come_back_from_the_workbook_of_inputs(tmp_path):
+    project = under(
+        three().changed(studies=[settings_type("carrier_pairs")(name="P")]),
+        {"party": "B", "links": ["link", "gone; 1"], "beams": ["beam"], "low_mhz": 3000.0},
+        {"kind": "accepted_shortfall", "party": "A"},
+    )
+    project = pinned(with_neighbour(project, "B"), "P")
+    files = [str(tmp_path / name) for name in ("a.offaxis", "a.xlsx", "b.offaxis")]
+    save_project(project, files[0])
+    assert not main(["export", files[0], "-o", files[1]])
+    assert not main(["import", files[1], "-o", files[2]])
+    assert load_project(files[2]) == project
