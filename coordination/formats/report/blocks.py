@@ -14,6 +14,7 @@ class Heading:
     text: str
     level: Literal[1, 2]
     """Level 1 is listed in the contents."""
+    starts_page: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class Document:
     opening: Sequence[Block]
     """What stands before the contents."""
     body: Sequence[Block]
+    has_contents: bool = True
 
 
 def text_grid(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Grid:

@@ -15,6 +15,7 @@ body { font: 15px/1.45 system-ui, "DejaVu Sans", sans-serif; color: #222; backgr
   max-width: 62em; margin: 2em auto; padding: 0 1em; overflow-wrap: break-word }
 h2 { border-bottom: 1px solid #0072b2; margin-top: 2em }
 h2, h3, caption { break-after: avoid }
+.page { break-before: page }
 p { white-space: pre-line }
 .answer { font-weight: bold }
 .note { color: #555; font-size: 13px; font-weight: normal }
@@ -39,7 +40,7 @@ def html_of(document: Document, progress: Progress) -> bytes:
     chapters = [
         f'<li><a href="#part-{place}">{_escaped(block.text)}</a></li>'
         for place, block in enumerate(document.body)
-        if isinstance(block, Heading) and block.level == 1
+        if isinstance(block, Heading) and block.level == 1 and document.has_contents
     ]
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -63,7 +64,8 @@ def _escaped(text: str) -> str:
 def _element(block: Block, place: int = 0) -> str:
     match block:
         case Heading(text, level):
-            return f'<h{level + 1} id="part-{place}">{_escaped(text)}</h{level + 1}>'
+            look = ' class="page"' * block.starts_page
+            return f'<h{level + 1} id="part-{place}"{look}>{_escaped(text)}</h{level + 1}>'
         case Text(text, style):
             return f'<p class="{style}">{_escaped(text)}</p>'
         case Picture(view):

@@ -150,7 +150,7 @@ def _story(document: Document, head: _RunningHead, progress: Progress) -> list[F
     chapters = [
         _ContentsLine(block, _key(place))
         for place, block in enumerate(document.body)
-        if isinstance(block, Heading) and block.level == 1
+        if isinstance(block, Heading) and block.level == 1 and document.has_contents
     ]
     return [
         paragraph(document.title, _TITLE),
@@ -172,6 +172,7 @@ def _laid_out(
     for place, block in enumerate(blocks):
         making(place / len(blocks))
         if isinstance(block, Heading):
+            yield from [CondPageBreak(_HEIGHT_PT - 1)] * block.starts_page
             waiting += [_Anchor(block, _key(place), head), *_heading(block)]
         elif waiting and isinstance(block, Text) and block.style == "note":
             waiting.append(paragraph(block.text, _TEXTS["note"]))
