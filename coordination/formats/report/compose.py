@@ -26,7 +26,7 @@ from coordination.project.storage import project_to_bytes
 from coordination.results.map_layers import map_layers
 from coordination.studies import run_study
 
-_BY_HAND = (
+BY_HAND = (
     "Within each part of a budget, start from Power and add or subtract each term that has a "
     "sign. That gives the carrier C or the interference I, in dBW.",
     "Free-space loss = 32.448 + 20 log(range in km) + 20 log(frequency in MHz). "
@@ -51,21 +51,12 @@ def compose(
     answers, refusals = [], {}
     for number, study in enumerate(studies):
         watch = part_of(progress, number / len(studies), (number + 1) / len(studies))
-        watch(0)
-        findings.append(Heading(study.name, 1))
-        try:
-            result = run_study(project, study, part_of(watch, 0, 0.8))
-        except InputError as error:
-            refusals[study.name] = str(error)
-            answers.append([study.name, f"Not calculated: {error}"])
-            findings.append(Text(answers[-1][1], "warning"))
-        else:
-            warned = f" Warnings: {len(result.warnings)}." if result.warnings else ""
-            answers.append([study.name, result.summary + warned])
-            findings += result_blocks(result, limits)
-            if worked := list(budget_blocks(result, limits, part_of(watch, 0.8, 1))):
-                budgets += [Heading(f"{study.name}, term by term", 1), *worked]
-        findings += Inputs(limits).of_model(study, f"Settings: {study.title}", "Settings ▸ ")
+        answer, found, worked = study_blocks(project, study, limits, watch)
+        if isinstance(answer, InputError):
+            refusals[study.name], answer = str(answer), f"Not calculated: {answer}"
+        answers.append([study.name, answer])
+        findings += found
+        budgets += worked
     inputs = Inputs(limits, _words(budgets), _words(findings))
     body = [
         *_map(project),
@@ -75,9 +66,32 @@ def compose(
         *_rules(project, inputs),
         *_inputs(project, inputs),
     ]
-    imprint = f"Offaxis {__version__}, {datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
     opening = list(_opening(project, answers, studies))
-    return Document(project.title, imprint, opening, body), refusals
+    return Document(project.title, imprint(), opening, body), refusals
+
+
+def imprint() -> str:
+    return f"Offaxis {__version__}, {datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def study_blocks(
+    project: Project, study: StudySettings, limits: ReportLimits, progress: Progress
+) -> tuple[str | InputError, list[Block], list[Block]]:
+    """Its answer or its refusal, its chapter, and the chapter of its budgets."""
+    progress(0)
+    heading = Heading(study.name, 1)
+    settings = list(Inputs(limits).of_model(study, f"Settings: {study.title}", "Settings ▸ "))
+    try:
+        result = run_study(project, study, part_of(progress, 0, 0.8))
+    except InputError as error:
+        return error, [heading, Text(f"Not calculated: {error}", "warning"), *settings], []
+    warned = f" Warnings: {len(result.warnings)}." if result.warnings else ""
+    worked = list(budget_blocks(result, limits, part_of(progress, 0.8, 1)))
+    return (
+        result.summary + warned,
+        [heading, *result_blocks(result, limits), *settings],
+        [Heading(f"{study.name}, term by term", 1), *worked] if worked else [],
+    )
 
 
 def _opening(
@@ -116,7 +130,7 @@ def _map(project: Project) -> Iterator[Block]:
 def _by_hand(budgets: Sequence[Block]) -> Iterator[Block]:
     if "\nFree-space loss\n" in _words(budgets).replace("− ", ""):
         yield Heading("How to redo a margin by hand", 1)
-        yield from (Text(step, "point") for step in _BY_HAND)
+        yield from (Text(step, "point") for step in BY_HAND)
 
 
 def _rules(project: Project, inputs: Inputs) -> Iterator[Block]:

@@ -1,0 +1,136 @@
+"""Spreadsheet formulas that know their values, so that a viewer that recalculates nothing agrees."""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Union
+
+from xlsxwriter.utility import xl_col_to_name
+
+from coordination.formats.table_export import write_text
+
+Operand = Union["Formula", float]
+_SUM, _PRODUCT, _WHOLE = 1, 2, 3
+
+
+class Formula(NamedTuple):
+    text: str
+    value: Any
+    """A number or a text; of a range, a list of them."""
+    binding: int = _WHOLE
+
+    def __add__(self, other: Operand) -> "Formula":  # type: ignore[override]
+        return _joined(self, "+", other, operator.add, _SUM)
+
+    def __sub__(self, other: Operand) -> "Formula":
+        return _joined(self, "-", other, operator.sub, _SUM)
+
+    def __mul__(self, other: Operand) -> "Formula":  # type: ignore[override]
+        return _joined(self, "*", other, operator.mul, _PRODUCT)
+
+    def __truediv__(self, other: Operand) -> "Formula":
+        return _joined(self, "/", other, operator.truediv, _PRODUCT)
+
+
+def constant(value: Operand | str) -> Formula:
+    if isinstance(value, Formula):
+        return value
+    if isinstance(value, str):
+        return Formula('"' + value.replace('"', '""') + '"', value)
+    return Formula(f"{value:.15g}", value, _SUM if value < 0 else _WHOLE)
+
+
+def _joined(
+    left: Formula, sign: str, other: Operand, work: Callable[[Any, Any], Any], binding: int
+) -> Formula:
+    right = constant(other)
+    first = left.text if left.binding >= binding else f"({left.text})"
+    second = right.text if right.binding > binding else f"({right.text})"
+    return Formula(f"{first}{sign}{second}", work(left.value, right.value), binding)
+
+
+def added(terms: Sequence[Formula]) -> Formula:
+    return sum(terms[1:], terms[0])
+
+
+def ratio(level_db: Formula) -> Formula:
+    return Formula(f"10^({(level_db / 10).text})", 10 ** (level_db.value / 10))
+
+
+def decibels(value: Formula, sign: int = 1) -> Formula:
+    """Of zero it has no value, so guard it with `choose`."""
+    level_db = sign * 10 * math.log10(value.value) if value.value > 0 else math.nan
+    return Formula(f"{10 * sign}*LOG10({value.text})", level_db, _PRODUCT if sign > 0 else _SUM)
+
+
+def _over(name: str, work: Callable[[list[float]], float], parts: Sequence[Operand]) -> Formula:
+    """As the spreadsheet does, this passes over the texts in a range."""
+    given = list(map(constant, parts))
+    values = [
+        v for each in given for v in (each.value if type(each.value) is list else [each.value])
+    ]
+    numbers = [value for value in values if not isinstance(value, str)]
+    return Formula(f"{name}({','.join(each.text for each in given)})", work(numbers or [0]))
+
+
+def highest(*parts: Operand) -> Formula:
+    return _over("MAX", max, parts)
+
+
+def lowest(*parts: Operand) -> Formula:
+    return _over("MIN", min, parts)
+
+
+def total(cells: Formula) -> Formula:
+    return _over("SUM", sum, [cells])
+
+
+def count_below_zero(cells: Formula) -> Formula:
+    count = sum(not isinstance(value, str) and value < 0 for value in cells.value)
+    return Formula(f'COUNTIF({cells.text},"<0")', count)
+
+
+def place_of_highest(cells: Formula) -> Formula:
+    return Formula(
+        f"MATCH(MAX({cells.text}),{cells.text},0)", 1 + cells.value.index(max(cells.value))
+    )
+
+
+def picked(cells: Formula, place: Formula) -> Formula:
+    return Formula(f"INDEX({cells.text},{place.text})", cells.value[place.value - 1])
+
+
+def choose(
+    left: Formula, sign: str, right: Operand, yes: Operand | str, no: Operand | str
+) -> Formula:
+    other, first, second = map(constant, (right, yes, no))
+    holds = {"=": operator.eq, ">": operator.gt}[sign](left.value, other.value)
+    text = f"IF({left.text}{sign}{other.text},{first.text},{second.text})"
+    return Formula(text, (first if holds else second).value)
+
+
+class Sheet:
+    """Writes cells, and gives back references to them."""
+
+    def __init__(self, book: Any, name: str) -> None:
+        self.worksheet = book.add_worksheet(name)
+        self._prefix = f"'{name}'!" if " " in name else f"{name}!"
+        self._values: dict[tuple[int, int], Any] = {}
+
+    def put(self, row: int, column: int, content: Operand | str, style: Any = None) -> Formula:
+        value = content.value if isinstance(content, Formula) else content
+        if isinstance(content, Formula):
+            text = "=" + content.text.replace(self._prefix, "")
+            self.worksheet.write_formula(row, column, text, style, value)
+        elif isinstance(content, str):
+            write_text(self.worksheet, row, column, content, style)
+        else:
+            self.worksheet.write_number(row, column, content, style)
+        self._values[row, column] = value
+        return Formula(f"{self._prefix}{xl_col_to_name(column)}{row + 1}", value)
+
+    def cells(self, rows: range, columns: range) -> Formula:
+        """A part of one row or of one column, already written."""
+        ends = (f"{xl_col_to_name(columns[at])}{rows[at] + 1}" for at in (0, -1))
+        values = [self._values[row, column] for row in rows for column in columns]
+        return Formula(self._prefix + ":".join(ends), values)
