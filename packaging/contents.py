@@ -17,6 +17,7 @@ UNUSED_MODULES = [
     *("readline", "curses", "dbm", "sqlite3", "tkinter", "ssl", "_ssl", "_hashlib", "_uuid"),
     *("setuptools", "pkg_resources", "distutils", "cffi", "jinja2", "joblib", "pydoc_data"),
     *("matplotlib.pyplot", "pyqtgraph.opengl", "pyqtgraph.examples"),
+    *("lxml.isoschematron", "lxml.html", "lxml.objectify", "sgp4.tests"),
     *("PIL._avif", "PIL._webp", "PIL._imagingtk", "PIL._imagingcms", "PIL.ImageQt"),
     *(f"PySide6.Qt{name}" for name in ("Network", "Test", "DBus", "UiTools")),
 ]
@@ -35,6 +36,7 @@ _QT_PLUGINS = {
 _UNUSED_FILES = re.compile(
     r"""reportlab/fonts/  # One of them is under the GPL.
     | matplotlib/mpl-data/(?!matplotlibrc$|fonts/ttf/(DejaVuSans(-Bold)?\.ttf$|LastResort))
+    | lxml/isoschematron/  # Parts of it have no licence.
     | pyqtgraph/(colors/maps|icons/peegee)/
     | PySide6/(Qt/)?translations/
     | (PySide6/)?opengl32sw\.dll
@@ -55,12 +57,18 @@ def own_modules() -> list[str]:
 
 
 def data_files() -> list[tuple[str, str]]:
-    """Ours, and SciPy's table for Sobol points, which PyInstaller overlooks."""
+    """Ours, and what PyInstaller overlooks: SciPy's table for Sobol points, Word's templates."""
     ours = [
         f for f in _own_files() if f.parts[0] == "resources" and f.suffix not in (".py", ".pyc")
     ]
     tables = [file for file in metadata.files("scipy") or () if file.match("_sobol_*.npz")]
-    return [(str(file.locate()), str(file.parent)) for file in (*ours, *tables)]
+    # python-docx reaches its templates through docx/parts/.., so that folder has to exist.
+    templates = [
+        file
+        for file in metadata.files("python-docx") or ()
+        if file.match("docx/templates/default*") or file.match("docx/parts/__init__.py")
+    ]
+    return [(str(file.locate()), str(file.parent)) for file in (*ours, *tables, *templates)]
 
 
 def _own_files() -> list[metadata.PackagePath]:

@@ -3,14 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import (
     QApplication,
-    QListWidget,
-    QListWidgetItem,
     QMenu,
     QWidget,
 )
@@ -18,19 +15,17 @@ from PySide6.QtWidgets import (
 from coordination.errors import InputError
 from coordination.progress import Cancelled, Progress
 from coordination.project import Project
+from coordination.project.negotiation import under_agreement
 from coordination.results.result import Bars, Matrix, Plot, Result, Table, View
 from gui import messages
 from gui.actions.files import Files
-from gui.actions.save_dialog import SaveDialog, file_stem
-from gui.forms.form import StandaloneForm
+from gui.actions.report_dialog import ReportDialog
+from gui.actions.save_dialog import file_stem
 from gui.panels.map import MapView
 from gui.panels.results import ResultsPane
 from gui.panels.tasks import run_task
 from gui.views.trail import TrailView
 from gui.workspace import Workspace
-
-if TYPE_CHECKING:
-    from coordination.formats.report import ReportLimits
 
 _Write = Callable[[Path, Progress], Any]
 MAP = "Map"
@@ -42,6 +37,8 @@ _FILE_TYPES = {
     ".svg": "SVG drawings",
     ".pdf": "PDF documents",
     ".html": "Web pages",
+    ".docx": "Word documents",
+    ".offaxis": "Offaxis projects",
 }
 _OUT_OF_DATE = (
     "Nothing was exported: the result is out of date. Export it when it has been updated."
@@ -162,23 +159,43 @@ class Exporting:
         project = self._document.project
         dialog = ReportDialog(self._parent, project)
         dialog.exec()
-        suffix, studies, limits = dialog.suffix, dialog.chosen_studies(), dialog.limits()
+        suffix, options = dialog.suffix, dialog.record_options()
+        chosen: dict[str, Any] = {"studies": dialog.chosen_studies(), "limits": dialog.limits()}
         dialog.deleteLater()
+        if suffix and options["neighbour"]:
+            self._save_record(project, suffix, options | chosen)
+        elif suffix:
+            self._save_report(under_agreement(project, options["agreement"]), suffix, chosen)
+
+    def _save_report(self, project: Project, suffix: str, options: dict[str, Any]) -> None:
         refusals: dict[str, str] = {}
 
         def write(file: Path, progress: Progress) -> None:
             from coordination.formats.report import save_report
 
-            refusals.update(
-                save_report(project, file, studies=studies, limits=limits, progress=progress)
-            )
+            refusals.update(save_report(project, file, progress=progress, **options))
 
-        file = self._choose_file("Report", project.title, suffix) if suffix else None
+        file = self._choose_file("Report", project.title, suffix)
         if file and self._write(file, write) and refusals:
             reasons = "\n".join(f"{name}: {why}" for name, why in refusals.items())
             messages.tell(
                 self._parent, f"The report is saved, but not every study could run.\n\n{reasons}"
             )
+
+    def _save_record(self, project: Project, suffix: str, options: dict[str, Any]) -> None:
+        cautions: list[str] = []
+
+        def write(file: Path, progress: Progress) -> None:
+            from coordination.formats.report import save_record
+
+            if (own := self._document.file) and own.resolve() == file.resolve():
+                raise InputError(f"{file} is this project. Give the other side's another name.")
+            cautions.extend(save_record(project, file, progress=progress, **options))
+
+        # Not by the project's title, which stays here.
+        file = self._choose_file("Record", f"Record for {options['neighbour']}", suffix)
+        if file and self._write(file, write) and cautions:
+            messages.tell(self._parent, "\n\n".join(["The record is saved.", *cautions]))
 
     def _choose_file(self, caption: str, name: str, suffix: str) -> Path | None:
         files = self._files
@@ -207,32 +224,3 @@ class Exporting:
         except Cancelled:
             self._document.say("Cancelled")
         return None
-
-
-class ReportDialog(SaveDialog):
-    def __init__(self, parent: QWidget, project: Project) -> None:
-        from coordination.formats.report import ReportLimits
-
-        super().__init__(parent, "Report")
-        self.studies = QListWidget()
-        self.studies.setAccessibleName("Studies")
-        for study in project.studies:
-            QListWidgetItem(study.name, self.studies).setCheckState(Qt.CheckState.Checked)
-        self.form = StandaloneForm(ReportLimits())
-        widgets = [
-            messages.plain_label(
-                "The report holds the map, the rules, the inputs and these studies:"
-            ),
-            self.studies,
-            messages.plain_label("Of a large project, print at most:"),
-            self.form,
-        ]
-        self._lay_out(widgets, {".pdf": "&PDF", ".html": "&HTML"})
-
-    def chosen_studies(self) -> list[str]:
-        items = map(self.studies.item, range(self.studies.count()))
-        return [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
-
-    def limits(self) -> "ReportLimits":
-        limits: Any = self.form.model
-        return limits

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 from environment import ROOT
 
-from trials import installing, jobs, window
+from trials import installing, jobs, meeting, window
 from trials.program import Program, expect
 
 _TOOLS_ON_LINUX = ("Xvfb", "xdotool", "desktop-file-validate", "update-mime-database")
@@ -16,13 +16,25 @@ def portable(folder: Path, desk: Path) -> None:
     program = Program(installing.unpacked(folder), desk)
     window.report_start_up(program)
     window.solves_and_draws_a_mask(program, "portable")
+    _every_command(program)
+    jobs.has_licences(folder)
+    jobs.has_manual(folder)
+
+
+def development(_: Path, desk: Path) -> None:
+    """The commands of this Python's own install. It needs no build, so it tries the trials."""
+    _every_command(Program(Path(sys.executable).parent, desk))
+
+
+def _every_command(program: Program) -> None:
     jobs.every_import(program)
-    jobs.every_study(program)
+    jobs.filings(program)
+    jobs.lists(program)
+    meeting.from_offer_to_record(program)
     jobs.report(program, "ka-band", ".pdf")
     jobs.report(program, "negotiation", ".html")
     jobs.workbook(program)
-    jobs.has_licences(folder)
-    jobs.has_manual(folder)
+    jobs.every_study(program)
 
 
 def installer(folder: Path, desk: Path) -> None:
@@ -47,10 +59,10 @@ def _from_pip(source: str | Path, folder: Path, desk: Path, name: str) -> None:
 
 
 def main(names: list[str]) -> None:
-    if sys.platform == "linux":
+    if sys.platform == "linux" and names != ["development"]:
         missing = [tool for tool in _TOOLS_ON_LINUX if not shutil.which(tool)]
         expect(not missing, f"{', '.join(missing)} not found; see docs/installing.md")
-    steps = {step.__name__: step for step in (portable, installer, wheel, git)}
+    steps = {step.__name__: step for step in (portable, installer, wheel, git, development)}
     for name in names:
         print(name, flush=True)
         start = time.monotonic()

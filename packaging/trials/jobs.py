@@ -6,7 +6,7 @@ from pathlib import Path
 
 from environment import ROOT
 
-from coordination.project import example_names, load_example
+from coordination.project import example_names, load_example, load_project
 from coordination.studies import run_study
 from trials.program import Program, expect, passed
 from trials.samples import write_samples
@@ -64,10 +64,43 @@ def every_import(program: Program) -> None:
             "import", file, "-o", made := program.desk / f"from {file.stem}.offaxis", *options
         )
         project = json.loads(made.read_bytes())
-        expect(project["networks"] or project["station_patterns"], f"{file.name} brought nothing")
+        brought = [project[kind] for kind in ("networks", "station_patterns", "constellations")]
+        expect(any(brought), f"{file.name} brought nothing")
         if file.suffix in (".xlsx", ".mdb"):
             expect(program.results(made), f"{file.name} gave no study")
     passed(f"imports: {' '.join(file.suffix for file in samples)}")
+
+
+def filings(program: Program) -> None:
+    """Two of real size, under the ITU examination, from the import to a budget."""
+    source, made = ROOT / "tests/formats/filings/made_up_filings.zip", program.desk / "f.offaxis"
+    program.cli("import", source, "-o", made)
+    project = load_project(made)
+    expect(all(each.groups for each in project.networks), "the filings lost their groups")
+    for study in project.studies:
+        unfrozen = run_study(project, study).summary
+        expect("ITU examination" in unfrozen, f"{study.name} is no examination: {unfrozen}")
+        expect(unfrozen in program.cli("run", made, "--study", study.name), f"not “{unfrozen}”")
+    budget = program.cli("run", made, "--study", "carrier_pairs", "--explain", "1")
+    expect("Term X" in budget and "e.i.r.p." in budget, f"the budget is\n{budget}")
+    passed("two whole filings: triggers, the examination and a budget, as from the source")
+
+
+def lists(program: Program) -> None:
+    """A project's inputs as a workbook and back, and a list that updates one power."""
+    book, back = program.desk / "inputs.xlsx", program.desk / "back.offaxis"
+    program.cli("export", program.example("c-band"), "-o", book)
+    program.cli("import", book, "-o", back)
+    ours = load_example("c-band").network()
+    expect(load_project(back).network() == ours, "the workbook of inputs came back changed")
+    (update := program.desk / "update.csv").write_text(
+        f"Network;Link;Downlink power (dBW)\n{ours.name};{ours.links[0].name};1,5\n", "utf-8"
+    )
+    program.cli("import", update, "-o", back, "--add")
+    link = load_project(back).network().links[0]
+    expect(link.downlink.power_dbw == 1.5, f"the list left the power at {link.downlink.power_dbw}")
+    expect(link.uplink == ours.links[0].uplink, "the list changed what it does not hold")
+    passed("lists: the inputs as a workbook and back, and an update")
 
 
 def has_manual(folder: Path) -> None:
@@ -81,6 +114,8 @@ def has_manual(folder: Path) -> None:
 def has_licences(folder: Path) -> None:
     for name in "README.txt", "offaxis/LICENSE", "Python/LICENSE.txt", "*/LGPL-3.0.txt":
         expect(any(folder.rglob(f"licences/{name}")), f"licences/{name} is missing")
+    for part in "python-docx", "lxml", "sgp4":
+        expect(any(folder.rglob(f"licences/{part}/LICENSE*")), f"{part} has no licence text")
     for name in "readline", "gdbm", "DarkGarden", "VirtualKeyboard":
         expect(not any(folder.rglob(f"*{name}*")), f"{name}, which is under the GPL, is bundled")
     passed("licences")

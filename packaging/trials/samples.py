@@ -7,6 +7,8 @@ import zipfile
 from pathlib import Path
 
 from environment import ROOT
+from sgp4.api import WGS72, Satrec
+from sgp4.exporter import export_tle
 
 from trials.program import Program
 
@@ -47,11 +49,23 @@ def write_samples(program: Program) -> dict[Path, list[str]]:
     for network, longitude_deg in ("OURS", 10), ("THEIRS", 12):
         filings.group(filings.notice(network, longitude_deg), "R", [6000])
     filings.save(desk / "j.mdb")
+    (desk / "k.tle").write_text(_two_line_sets(), "utf-8")
     placed = ["--set", "longitude_deg=10E"]
     return {
         file: placed * (file.suffix in (".geojson", ".kml", ".kmz"))
         for file in sorted(desk.glob("?.*"))
     }
+
+
+def _two_line_sets() -> str:
+    """Three planes of four satellites, about 1,200 km up."""
+    lines = []
+    for number in range(12):
+        node, anomaly = math.radians(60 * (number // 4)), math.radians(90 * (number % 4))
+        shape = 1e-4, 0.0, math.radians(88), anomaly, 13.16 * math.tau / 1440, node
+        (satellite := Satrec()).sgp4init(WGS72, "i", 90_001 + number, 27_800.0, 0, 0, 0, *shape)
+        lines += [f"EXAMPLE-{number + 1}", *export_tle(satellite)]
+    return "\n".join(lines) + "\n"
 
 
 def _ring(drop_db: float) -> list[tuple[float, float]]:
