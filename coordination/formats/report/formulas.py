@@ -37,7 +37,7 @@ def constant(value: Operand | str) -> Formula:
         return value
     if isinstance(value, str):
         return Formula('"' + value.replace('"', '""') + '"', value)
-    return Formula(f"{value:.15g}", value, _SUM if value < 0 else _WHOLE)
+    return Formula(f"{value:.15G}", value, _SUM if value < 0 else _WHOLE)
 
 
 def _joined(
@@ -46,7 +46,10 @@ def _joined(
     right = constant(other)
     first = left.text if left.binding >= binding else f"({left.text})"
     second = right.text if right.binding > binding else f"({right.text})"
-    return Formula(f"{first}{sign}{second}", work(left.value, right.value), binding)
+    # A text stands where there is no figure. `choose` guards what is worked from such a cell.
+    has_text = isinstance(left.value, str) or isinstance(right.value, str)
+    value = math.nan if has_text else work(left.value, right.value)
+    return Formula(f"{first}{sign}{second}", value, binding)
 
 
 def added(terms: Sequence[Formula]) -> Formula:
@@ -85,6 +88,12 @@ def total(cells: Formula) -> Formula:
     return _over("SUM", sum, [cells])
 
 
+def or_else(cell: Formula, otherwise: float) -> Formula:
+    """For a cell that may be empty."""
+    value = otherwise if cell.value == "" else cell.value
+    return Formula(f"IF(ISNUMBER({cell.text}),{cell.text},{otherwise})", value)
+
+
 def count_below_zero(cells: Formula) -> Formula:
     count = sum(not isinstance(value, str) and value < 0 for value in cells.value)
     return Formula(f'COUNTIF({cells.text},"<0")', count)
@@ -104,7 +113,9 @@ def choose(
     left: Formula, sign: str, right: Operand, yes: Operand | str, no: Operand | str
 ) -> Formula:
     other, first, second = map(constant, (right, yes, no))
-    holds = {"=": operator.eq, ">": operator.gt}[sign](left.value, other.value)
+    holds = left.value == other.value
+    if sign == ">":
+        holds = not isinstance(other.value, str) and left.value > other.value
     text = f"IF({left.text}{sign}{other.text},{first.text},{second.text})"
     return Formula(text, (first if holds else second).value)
 
@@ -122,6 +133,8 @@ class Sheet:
         if isinstance(content, Formula):
             text = "=" + content.text.replace(self._prefix, "")
             self.worksheet.write_formula(row, column, text, style, value)
+        elif content == "":
+            self.worksheet.write_blank(row, column, None, style)
         elif isinstance(content, str):
             write_text(self.worksheet, row, column, content, style)
         else:
