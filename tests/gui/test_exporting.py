@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QProgressDialog
 
 from coordination.formats import table_export
-from coordination.project import Project
+from coordination.project import Agreement, Project, load_project
 from coordination.project.settings import settings_type
 from gui.actions import exporting
 
@@ -157,3 +157,21 @@ def test_the_report_dialog_holds_back_a_bad_limit_and_tells_refusals(app, folder
     report(app, monkeypatch, fill_in)
     assert "Odds: The project has no network" in app.questions[-1]
     assert (folder / "Untitled.html").exists()
+
+
+def test_with_a_neighbour_chosen_the_report_is_the_record_for_it(app, folder, monkeypatch):
+    def fill_in(dialog):
+        assert dialog.neighbour == theirs.name and dialog.chosen_studies() == []
+        assert dialog.agreement.currentText() == "Offer" and dialog.reference.text() == "R/1"
+        dialog.withhold_cn.click()
+        dialog.buttons[".offaxis"].click()
+
+    project = app.document.project
+    ours, theirs = project.networks[:2]
+    offer = Agreement(name="Offer", network=ours.name, neighbour=theirs.name, reference="R/1")
+    app.open(project.changed(agreements=[offer], in_force="Offer", neighbour=theirs.name))
+    report(app, monkeypatch, fill_in)
+    sent = load_project(*folder.iterdir())
+    assert sent.names_of("network") == [ours.name, theirs.name] and sent.in_force == "Offer"
+    assert all(link.cn_objective_db is None for link in sent.network().links)
+    assert any(link.required_ci_db for link in sent.network().links)

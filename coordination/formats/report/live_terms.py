@@ -9,7 +9,7 @@ import numpy as np
 from coordination.formats.report.findings import Findings, in_order_of_choice
 from coordination.geometry.ellipsoid import Sites
 from coordination.interference.carriers import Direction, Place
-from coordination.interference.criteria import counted_share, is_examination
+from coordination.interference.criteria import claimed_share, counted_share, is_examination
 from coordination.interference.entries import Assessment, Entries
 from coordination.interference.judging import Judged
 from coordination.interference.pairs import assess, judged_batches
@@ -192,10 +192,11 @@ def _strays(batch: Batch, judged: Judged, way: Direction, rules: Rules) -> list[
         if len(at := np.flatnonzero(~np.isnan(threshold_db) & (paths.overlap_mhz > 0))):
             sides = batch.victim[at], batch.interferer[at]
             level_db[at] = pfd_db(batch.victims, batch.interferers, *sides, way)
+    claimed = claimed_share(ours.leg(way), theirs.leg(way))
     columns = (
         to_db(paths.interferer_w * highest) - theirs.leg(way).power_dbw,
         to_db(counted_share(paths.overlap_mhz, ours, theirs, way, rules)),
-        to_db(judged.terms.protection_ratio),
+        to_db(judged.terms.protection_ratio * (1.0 if claimed is None else claimed)),
         level_db,
         threshold_db,
     )
