@@ -16,6 +16,7 @@ from coordination.errors import InputError
 from coordination.progress import Cancelled, Progress
 from coordination.project import Project
 from coordination.project.negotiation import under_agreement
+from coordination.results.rendering import matrix_as_table
 from coordination.results.result import Bars, Matrix, Plot, Result, Table, View
 from gui import messages
 from gui.actions.files import Files
@@ -105,7 +106,7 @@ class Exporting:
 
     def _save_table(self, source: Table | Matrix, suffix: str, decimal_mark: str) -> None:
         def write(file: Path, progress: Progress) -> None:
-            from coordination.formats.table_export import matrix_as_table, save_table
+            from coordination.formats.table_export import save_table
 
             table = matrix_as_table(source) if isinstance(source, Matrix) else source
             save_table(table, file, decimal_mark=decimal_mark, progress=progress)

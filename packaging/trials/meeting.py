@@ -1,4 +1,4 @@
-"""A meeting on the command line: under an offer, a settlement, and all that goes to the other side."""
+"""A meeting on the command line: an offer, a settlement, and what goes to the other side."""
 
 import io
 import runpy

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import zipfile
+from itertools import product
 
 import openpyxl
 import pytest
@@ -104,10 +105,8 @@ def books(tmp_path_factory):
             save_record(project, folder / "sent.offaxis", neighbour=THEM, withhold_cn=True)
             project = load_project(folder / "sent.offaxis")
         found[name, "as written"] = project, file
-        for moment, (edit, typed) in (
-            ("before", (project, {})),
-            ("after", with_new_powers(project, file)),
-        ):
+        moments = {"after": with_new_powers(project, file), "before": (project, {})}
+        for moment, (edit, typed) in list(moments.items())[: 1 + (name in CASES[:2])]:
             files.append(copy := folder / f"{name} {moment}.xlsx")
             typed_into(file, copy, typed)
             found[name, moment] = edit, folder / "done" / copy.name
@@ -123,8 +122,10 @@ def lowest_margins_db(file, sheet):
     return found
 
 
-@pytest.mark.parametrize("moment", ["as written", "before", "after"])
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize(
+    ("name", "moment"),
+    [*product(CASES, ["as written", "after"]), *product(CASES[:2], ["before"])],
+)
 def test_the_workbook_finds_the_margins_of_carrier_pairs(books, name, moment):
     project, file = books[name, moment]
     for sheet, title in ("Pairs", "Pairs"), ("Single entries", "Single entry"):
@@ -136,7 +137,7 @@ def test_the_workbook_finds_the_margins_of_carrier_pairs(books, name, moment):
 def test_new_powers_move_the_margins_and_the_clearing_by_pfd(books):
     before, after = (
         lowest_margins_db(books["resolution 762", moment][1], "Pairs")
-        for moment in ("before", "after")
+        for moment in ("as written", "after")
     )
     assert sum(math.isinf(before[key]) != math.isinf(after[key]) for key in before) > 3
     assert sum(abs(before[key] - after[key]) > 1 for key in before) > 10

@@ -101,7 +101,7 @@ def sent(project, tmp_path_factory):
     save_project(project, source := folder / "SECRET.offaxis")
     for stem, more in ("open", []), ("withheld", ["--withhold-cn"]):
         for suffix in SUFFIXES:
-            options = ["--for", THEM, "--agreement", offer().name, "--budgets", "3", *more]
+            options = ["--for", THEM, "--agreement", offer().name, "--budgets", "4", *more]
             assert (
                 main(["report", str(source), *options, "-o", str(folder / f"{stem}{suffix}")]) == 0
             )
@@ -119,7 +119,7 @@ def test_nothing_goes_out_but_the_two_networks_and_the_agreement(sent, stem, suf
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_our_noise_and_objectives_are_sent_unless_they_are_withheld(sent, suffix):
     ours = r"171\.317|613\.179|\.[38]1793|27\.13[12]"
-    assert re.search(ours, everything_in(sent / f"open{suffix}"))
+    assert bool(re.search(ours, everything_in(sent / f"open{suffix}")))
     # A long run of digits in a workbook may hold these by chance.
     assert not re.search(rf"({ours})\d?\b", everything_in(sent / f"withheld{suffix}"))
 
@@ -236,9 +236,8 @@ def test_a_filing_goes_out_as_its_groups(tmp_path):
         assert found and found == pytest.approx(true, abs=0.002)
 
 
-def test_names_stay_text(project, tmp_path):
-    project = edited(project, ("networks", 0, "links", 0), name=HOSTILE)
-    project = edited(project, ("networks", 0, "links", 0), required_ci_db=60)
+def test_names_stay_text(tmp_path):
+    project = edited(with_secrets(2), ("networks", 0, "links", 0), name=HOSTILE, required_ci_db=60)
     for suffix in ".docx", ".xlsx":
         save_record(project, tmp_path / f"r{suffix}", neighbour=THEM, limits=FEW)
         text = everything_in(tmp_path / f"r{suffix}")

@@ -254,7 +254,7 @@ def _cautions(project: Project, sent: Project, outsiders: _Outsiders) -> Iterato
     if named := outsiders.named_in(list(set(_texts_of(sent)))):
         yield (
             f"Check before you send it: {some_names([f'“{name}”' for name in named], 10)} stands "
-            "in the name of a link, a beam, a station, an area or the agreement, and names are sent."
+            "in the name of a link, a beam, a station, an area or the agreement. Names are sent."
         )
     if project.in_force not in ("", sent.in_force):
         yield f"“{project.in_force}” is in force here, but is neither applied nor named there."

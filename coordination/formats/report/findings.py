@@ -1,4 +1,4 @@
-"""The two networks of a disclosure against each other: what its record and its workbook both say."""
+"""The two networks of a disclosure against each other, for its record and its workbook."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -55,7 +55,12 @@ class Findings:
     def assumptions(self) -> Iterator[str]:
         project, (ours, _) = self.disclosure.project, self.parties
         yield "Only these two networks are counted, so there is no aggregate."
-        yield from rule_assumptions(project.rules)
+        agreement = self.disclosure.agreement
+        isolates = agreement and any(each.kind == "isolation" for each in agreement.conditions)
+        for sentence in rule_assumptions(project.rules):
+            if isolates and sentence.startswith("Polarisation isolation"):
+                sentence = f"{sentence.removesuffix('.')}, but for what the conditions state."
+            yield sentence
         yield from (
             sentence
             for sentence in examination_assumptions(self.ways, project.rules)
@@ -103,7 +108,7 @@ def findings_of(disclosure: Disclosure, reference: str, day: str, progress: Prog
 
 def is_no_plain_pass(found: Assessment) -> Flags:
     """For each single entry: it fails, or it rests on a concession."""
-    flags: Flags = concessions(found, "single_entries") != PLAIN
+    flags: Flags = concessions(found, "single_entries", found.single_entries) != PLAIN
     return flags | (found.single_entries.margin_db < 0)
 
 

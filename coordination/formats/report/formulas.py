@@ -1,10 +1,11 @@
-"""Spreadsheet formulas that know their values, so that a viewer that recalculates nothing agrees."""
+"""Spreadsheet formulas that know their values, for viewers that recalculate nothing."""
 
 import math
 import operator
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Union
 
+import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
 from coordination.formats.table_export import write_text
@@ -16,7 +17,7 @@ _SUM, _PRODUCT, _WHOLE = 1, 2, 3
 class Formula(NamedTuple):
     text: str
     value: Any
-    """A number or a text; of a range, a list of them."""
+    """A number or a text; of a range, or of a formula over one, an array."""
     binding: int = _WHOLE
 
     def __add__(self, other: Operand) -> "Formula":  # type: ignore[override]
@@ -29,7 +30,14 @@ class Formula(NamedTuple):
         return _joined(self, "*", other, operator.mul, _PRODUCT)
 
     def __truediv__(self, other: Operand) -> "Formula":
-        return _joined(self, "/", other, operator.truediv, _PRODUCT)
+        return _joined(self, "/", other, _divided, _PRODUCT)
+
+
+def _divided(left: Any, right: Any) -> Any:
+    """By zero only in the branch that `choose` does not take."""
+    if isinstance(right, np.ndarray):
+        return left / np.where(right == 0, np.nan, right)
+    return left / right if right else math.nan
 
 
 def constant(value: Operand | str) -> Formula:
@@ -66,13 +74,15 @@ def decibels(value: Formula, sign: int = 1) -> Formula:
     return Formula(f"{10 * sign}*LOG10({value.text})", level_db, _PRODUCT if sign > 0 else _SUM)
 
 
+def _numbers(part: Formula) -> list[float]:
+    """As a spreadsheet does, this passes over the texts and the empty cells of a range."""
+    values = part.value.tolist() if isinstance(part.value, np.ndarray) else [part.value]
+    return [value for value in values if not isinstance(value, str)]
+
+
 def _over(name: str, work: Callable[[list[float]], float], parts: Sequence[Operand]) -> Formula:
-    """As the spreadsheet does, this passes over the texts in a range."""
     given = list(map(constant, parts))
-    values = [
-        v for each in given for v in (each.value if type(each.value) is list else [each.value])
-    ]
-    numbers = [value for value in values if not isinstance(value, str)]
+    numbers = [value for each in given for value in _numbers(each)]
     return Formula(f"{name}({','.join(each.text for each in given)})", work(numbers or [0]))
 
 
@@ -95,28 +105,34 @@ def or_else(cell: Formula, otherwise: float) -> Formula:
 
 
 def count_below_zero(cells: Formula) -> Formula:
-    count = sum(not isinstance(value, str) and value < 0 for value in cells.value)
-    return Formula(f'COUNTIF({cells.text},"<0")', count)
+    return Formula(f'COUNTIF({cells.text},"<0")', sum(value < 0 for value in _numbers(cells)))
 
 
 def place_of_highest(cells: Formula) -> Formula:
-    return Formula(
-        f"MATCH(MAX({cells.text}),{cells.text},0)", 1 + cells.value.index(max(cells.value))
-    )
+    return Formula(f"MATCH(MAX({cells.text}),{cells.text},0)", 1 + int(np.argmax(cells.value)))
+
+
+def place_of(value: Formula, values: Formula) -> Formula:
+    """The first of an array that reaches `value`, but for rounding."""
+    least = value * 0.999999999
+    place = 1 + int(np.argmax(values.value >= least.value))
+    return Formula(f"MATCH(1,1*({values.text}>={least.text}),0)", place)
 
 
 def picked(cells: Formula, place: Formula) -> Formula:
-    return Formula(f"INDEX({cells.text},{place.text})", cells.value[place.value - 1])
+    return Formula(f"INDEX({cells.text},{place.text})", cells.value.item(place.value - 1))
 
 
 def choose(
-    left: Formula, sign: str, right: Operand, yes: Operand | str, no: Operand | str
+    left: Formula, sign: str, right: Operand | str, yes: Operand | str, no: Operand | str
 ) -> Formula:
     other, first, second = map(constant, (right, yes, no))
     holds = left.value == other.value
     if sign == ">":
         holds = not isinstance(other.value, str) and left.value > other.value
     text = f"IF({left.text}{sign}{other.text},{first.text},{second.text})"
+    if isinstance(holds, np.ndarray):
+        return Formula(text, np.where(holds, first.value, second.value))
     return Formula(text, (first if holds else second).value)
 
 
@@ -128,11 +144,16 @@ class Sheet:
         self._prefix = f"'{name}'!" if " " in name else f"{name}!"
         self._values: dict[tuple[int, int], Any] = {}
 
-    def put(self, row: int, column: int, content: Operand | str, style: Any = None) -> Formula:
+    def put(
+        self, row: int, column: int, content: Operand | str, style: Any = None, array: bool = False
+    ) -> Formula:
         value = content.value if isinstance(content, Formula) else content
         if isinstance(content, Formula):
             text = "=" + content.text.replace(self._prefix, "")
-            self.worksheet.write_formula(row, column, text, style, value)
+            if array:
+                self.worksheet.write_array_formula(row, column, row, column, text, style, value)
+            else:
+                self.worksheet.write_formula(row, column, text, style, value)
         elif content == "":
             self.worksheet.write_blank(row, column, None, style)
         elif isinstance(content, str):
@@ -142,8 +163,11 @@ class Sheet:
         self._values[row, column] = value
         return Formula(f"{self._prefix}{xl_col_to_name(column)}{row + 1}", value)
 
-    def cells(self, rows: range, columns: range) -> Formula:
-        """A part of one row or of one column, already written."""
-        ends = (f"{xl_col_to_name(columns[at])}{rows[at] + 1}" for at in (0, -1))
-        values = [self._values[row, column] for row in rows for column in columns]
-        return Formula(self._prefix + ":".join(ends), values)
+    def column(self, rows: range, column: int) -> Formula:
+        """With the values written so far."""
+        ends = (f"{xl_col_to_name(column)}{rows[at] + 1}" for at in (0, -1))
+        values = [self._values.get((row, column), "") for row in rows]
+        has_text = any(isinstance(value, str) for value in values)
+        return Formula(
+            self._prefix + ":".join(ends), np.array(values, object if has_text else float)
+        )

@@ -1,7 +1,10 @@
 """The constants of the live workbook: all of a margin that does not change with a power."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +23,9 @@ from coordination.project import Rules
 from coordination.units import Floats, Indices, to_db
 
 MAX_PAIRS = 4000
-MAX_SEARCH_CELLS = 150_000
-_MOST_SEARCHES = 400
-"""For one link. Their sum is one formula, and that may have 8,192 characters."""
+MAX_SEARCH_CELLS = 200_000
+_MOST_TERMS = 60
+"""In one link's sum, which is one formula, and that may have 8,192 characters."""
 _NO_BETTER_DB = 0.002
 
 
@@ -51,7 +54,7 @@ class Stray(NamedTuple):
 class Pair(NamedTuple):
     source: int
     group: int
-    """Of alternatives."""
+    """Of alternatives; −1 if none of its own reaches the victim."""
     strays: dict[Direction, Stray]
     follows_cn: bool
     stray_row: int
@@ -63,6 +66,11 @@ class Pair(NamedTuple):
         """Pairs of one kind differ by a factor alone, so they are worst at the same sites."""
         alone = self.source if len(self.strays) == 2 else -1
         return self.group, self.stray_row, self.follows_cn, tuple(self.strays), alone
+
+    @property
+    def term(self) -> tuple[object, ...]:
+        """A sum first adds the pairs of one term, or of alternatives takes their worst."""
+        return self.kind if self.group >= 0 else self.kind[:3]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,14 +95,22 @@ class Sum:
     pairs: list[Pair]
     margin_db: float
 
-    @property
-    def search_count(self) -> int:
-        return len({pair.kind for pair in self.pairs})
+    @cached_property
+    def site_key(self) -> bytes:
+        ratios = np.vstack([self.wanted_ratio, self.stray_ratio]).astype(np.float32)
+        return "".join(self.sites).encode() + ratios.tobytes()
+
+    @cached_property
+    def term_counts(self) -> dict[int, int]:
+        """By group."""
+        by_group = groupby(self.pairs, lambda pair: pair.group)
+        return {group: len({pair.term for pair in pairs}) for group, pairs in by_group}
 
     @property
-    def cell_count(self) -> int:
-        rows = len(self.sites) * (1 + (self.transmitter_range > 1))
-        return rows * (self.search_count + 2)
+    def own_cell_count(self) -> int:
+        """On the sheet Alternatives, with each term of a formula as one."""
+        terms = sum(count for group, count in self.term_counts.items() if group >= 0 and count > 1)
+        return terms and len(self.sites) * (1 + (self.transmitter_range > 1)) * (terms + 2)
 
 
 def live_sums(findings: Findings, progress: Progress) -> tuple[list[Sum], int]:
@@ -120,13 +136,14 @@ def live_sums(findings: Findings, progress: Progress) -> tuple[list[Sum], int]:
         for each in _sums(number, found, rows, rules, watch):
             by_victim[number, each.victim].append(each)
     kept: list[Sum] = []
-    cells = count = 0
+    cells, count, shared = 0, 0, dict[bytes, int]()
     for sums in by_victim.values():
-        needed = sum(each.cell_count for each in sums)
-        if cells + needed <= MAX_SEARCH_CELLS and all(
-            s.search_count <= _MOST_SEARCHES for s in sums
-        ):
-            kept, cells, count = [*kept, *sums], cells + needed, count + 1
+        new = {s.site_key: s.stray_ratio.size + 2 * len(s.sites) for s in sums}
+        needed = sum(size for key, size in new.items() if key not in shared)
+        needed += sum(each.own_cell_count for each in sums)
+        fits = all(sum(each.term_counts.values()) <= _MOST_TERMS for each in sums)
+        if fits and cells + needed <= MAX_SEARCH_CELLS:
+            kept, cells, count, shared = [*kept, *sums], cells + needed, count + 1, shared | new
     return sorted(kept, key=lambda each: each.margin_db), count
 
 
@@ -143,13 +160,17 @@ def _sums(
     ):
         parts = [[each] for each in batch.paths] if apart else [list(batch.paths)]
         for judged, directions in zip(judgements, parts, strict=True):
+            receivers: dict[tuple[object, ...], tuple[list[str], Floats, Floats]] = {}
             strays = {each: _strays(batch, judged, each, rules) for each in directions}
             for place, number in enumerate(batch.victim_rows.tolist()):
                 margins_db = _margins_db(found.pairs, number, directions)
                 pairs, beams = _pairs(batch, judged, place, strays, margins_db)
                 if pairs:
                     (margin_db,) = _margins_db(found.single_entries, number, directions).values()
-                    trades = len(directions) == 2 and any(pair.follows_cn for pair in pairs)
+                    follows_cn = any(pair.follows_cn for pair in pairs)
+                    trades = len(directions) == 2 and follows_cn
+                    if (key := (*beams, follows_cn)) not in receivers:
+                        receivers[key] = _receivers(judged, beams, follows_cn)
                     uplink = judged.search.uplink.wanted_gain
                     yield Sum(
                         way,
@@ -158,7 +179,7 @@ def _sums(
                         _wanted(batch, place),
                         float(to_db(judged.search.highest_cn[place])),
                         float(uplink[-1] / uplink[0]) if trades else 1.0,
-                        *_receivers(judged, beams, any(pair.follows_cn for pair in pairs)),
+                        *receivers[key],
                         pairs,
                         margin_db,
                     )
@@ -212,19 +233,26 @@ def _pairs(
     margins_db: dict[int, float],
 ) -> tuple[list[Pair], list[int]]:
     """Those that reach one victim, by group and kind; and the engine's rows of their beams."""
-    terms, pairs, beams = judged.terms, [], dict[int, int]()
+    terms, pairs, beams = judged.terms, [], set[int]()
     for at in range(*np.searchsorted(batch.victim, [place, place + 1])):
         own = {way: Stray(*rows[at]) for way, rows in strays.items()}
         if own := {
             way: each for way, each in own.items() if each.gain_db + each.share_db > -np.inf
         }:
             source = int(batch.interferer_rows[batch.interferer[at]])
-            row = (
-                beams.setdefault(int(terms.stray_row[at]), len(beams)) if "downlink" in own else -1
-            )
+            row = int(terms.stray_row[at])
+            beams |= {row} if "downlink" in own else set()
             group, follows = int(terms.group[at]), bool(terms.follows_cn[at])
             pairs.append(Pair(source, group, own, follows, row, margins_db[source]))
-    return sorted(pairs, key=lambda pair: pair.kind), list(beams)
+    sizes, order = Counter(pair.group for pair in pairs), sorted(beams)
+    pairs = [
+        pair._replace(
+            group=pair.group if sizes[pair.group] > 1 else -1,
+            stray_row=order.index(pair.stray_row) if "downlink" in pair.strays else -1,
+        )
+        for pair in pairs
+    ]
+    return sorted(pairs, key=lambda pair: pair.kind), order
 
 
 def _receivers(

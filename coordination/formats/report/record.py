@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ from coordination.studies.carrier_pairs.cautions import doubts, in_doubt
 from coordination.studies.carrier_pairs.overview import Overview
 
 # What fits in six pages, with the rest of the record. The annex goes on from there.
-_FRONT_CASES, _FRONT_CONDITION_LETTERS, _FRONT_WARNINGS = 80, 9000, 4
+_FRONT_CASES, _FRONT_CONDITION_LETTERS, _FRONT_WARNINGS = 150, 9000, 4
 _REMARKS = {
     kinds.AGREED_CI: "Agreed C/I",
     kinds.BEYOND_ACCEPTED: "Past accepted",
@@ -232,7 +233,7 @@ def _overview(table: Table, findings: Findings, limits: ReportLimits) -> Grid:
         replace(first, values=bands, shown="Band and direction"),
         *(replace(each, shown=words.get(each.label, "")) for each in rest),
     ]
-    return replace(table_grid(replace(table, columns=columns), limits.rows), title="")
+    return replace(table_grid(replace(table, columns=columns), limits.rows), title="Carrier pairs")
 
 
 def _case_note(count: int, listed: int) -> str:
@@ -304,7 +305,7 @@ def _signatures(findings: Findings) -> Iterator[Block]:
     yield Heading("Signatures", 1)
     line = "_" * 24
     for party in findings.parties:
-        yield Text(f"For {party}\n\nName {line}    Signature {line}    Date {line[:14]}")
+        yield Text(f"\nFor {party}\n\nName {line}    Signature {line}    Date {line[:14]}")
 
 
 def _criteria(findings: Findings, limits: ReportLimits) -> Iterator[Block]:
@@ -320,8 +321,10 @@ def _criteria(findings: Findings, limits: ReportLimits) -> Iterator[Block]:
 def _budgets(
     findings: Findings, cases: Sequence[_Case], count: int, limits: ReportLimits, progress: Progress
 ) -> Iterator[Block]:
-    chosen = list(cases[: limits.budgets])
-    scope = f"The first {len(chosen):,} of the {count:,} cases, in the order of choice, are"
+    sides = ([case for case in cases if case.way == way] for way in (0, 1))
+    in_turn = [case for turn in zip_longest(*sides) for case in turn if case]
+    chosen = in_turn[: -(-limits.budgets // 2)]
+    scope = f"Of the {count:,} cases, the worst {len(chosen):,} of the two sides in turn are"
     if len(chosen) == count:
         scope = "All the cases are"
     if not chosen:

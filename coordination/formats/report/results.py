@@ -12,7 +12,14 @@ from coordination.formats.report.blocks import Block, Entry, Grid, Heading, Pict
 from coordination.formats.report.limits import ReportLimits
 from coordination.progress import Progress, part_of
 from coordination.results.cells import LazyCells
-from coordination.results.rendering import NOT_APPLICABLE, cell_text, fails, matrix_as_table
+from coordination.results.rendering import (
+    NOT_APPLICABLE,
+    cell_text,
+    fails,
+    heading_text,
+    matrix_as_table,
+    shown_text,
+)
 from coordination.results.result import Column, Figure, Matrix, Result, Table, View
 
 _LAST_TERMS = 12
@@ -71,7 +78,7 @@ def _figure_grid(figures: Sequence[Figure]) -> Grid:
 
 def _entries(column: Column, rows: Sequence[int]) -> list[Entry]:
     def entry(value: Any) -> Entry:
-        text = cell_text(value, column.format)
+        text = shown_text(column, value)
         if isinstance(value, str):
             return Entry(text)
         return Entry(text, "fails" if fails(column, value) else "number")
@@ -88,7 +95,7 @@ def _grid(table: Table, rows: Sequence[int], cut: str = "") -> Grid:
     alike = _taken_out(columns, table.key_columns) if len(columns) > _WIDE_TABLE else ""
     return Grid(
         table.caption,
-        [column.shown_heading for column in columns],
+        [heading_text(column) for column in columns],
         list(zip(*columns.values(), strict=True)),
         table.key_columns,
         " ".join(filter(None, [table.note, cut, alike, table.tip, *tips])),
@@ -102,7 +109,7 @@ def _taken_out(columns: dict[Column, list[Entry]], key_columns: int) -> str:
         if len(entries) > _ROWS_WITHOUT_MARGINS and len(set(entries)) == 1 and not column.is_margin:
             del columns[column]
             if entries[0].text not in ("", NOT_APPLICABLE):
-                said.append(f"{column.shown_heading}: {entries[0].text}")
+                said.append(f"{heading_text(column)}: {entries[0].text}")
     return f"In every row here, {'; '.join(said)}." * bool(said)
 
 

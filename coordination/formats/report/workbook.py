@@ -1,13 +1,14 @@
 """A workbook whose formulas lead from each power to C/I and the margins, with no Offaxis.
 
-Carriers holds the powers. Pairs turns them into each pair's I/C at a reference site. Sites tries
-every site that can be the worst, and Pairs and Single entries read their figures at the worst.
+Carriers holds the powers. Pairs turns them into each pair's I/C at a reference site. Each row of
+Pairs and Single entries then searches the sheet Sites, and gives its figures at the worst.
 """
 
 import io
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ from coordination.formats.report.compose import imprint
 from coordination.formats.report.findings import Findings, peak_gains_dbi
 from coordination.formats.report.formulas import Formula, Sheet
 from coordination.formats.report.live_terms import MAX_PAIRS, MAX_SEARCH_CELLS, Pair, Sum, live_sums
+from coordination.formats.report.site_search import Block, Noise, Site, SiteSheets, Term, level_at
+from coordination.interference.carrier_table import Legs
 from coordination.interference.carriers import DIRECTIONS, Direction
 from coordination.progress import Progress, part_of
 from coordination.project.link_columns import link_columns
@@ -26,57 +29,63 @@ from coordination.scene.resolving import Scene
 from coordination.studies.carrier_pairs.cautions import LOWEST_USABLE_CN_DB
 
 _NO_LIMIT = "∞"
-_CARRIERS = {
-    **{
-        "Network": 12,
-        "Link": 26,
-        "Direction": 10,
-        "Power (dBW)": 9,
-        "Power as sent to you (dBW)": 10,
-    },
-    **{"Ceiling on the density (dBW/Hz)": 10, "Less for a larger dish (dB)": 9},
-    **{"Power under the conditions (dBW)": 10, "e.i.r.p. (dBW)": 9, "Power density (dBW/Hz)": 10},
-    **{"e.i.r.p. density (dBW/Hz)": 10, "Peak gain (dBi)": 9, "Power over peak density (dBHz)": 10},
-    **{"Beam": 14, "Station": 20, "Frequency (MHz)": 11, "Bandwidth (MHz)": 11},
-    **{"Wanted path gain, weakest site (dB)": 12, "C (dBW)": 9, "N (dBW)": 9, "C/N (dB)": 9},
-}
-_RESULTS = {
-    **{"Victim": 30, "Interferer": 30, "Judged": 10, "Margin (dB)": 9, "Verdict": 24},
-    **{"Margin as sent to you (dB)": 10, "C/I (dB)": 9, "Required C/I (dB)": 9},
-    **{"Worst receiver site": 20, "Its row in the search": 8},
-}
-_SUMS = {**_RESULTS, "Lowest C/N (dB)": 9, "C/N objective (dB)": 9, "Accepted shortfall (dB)": 9}
+_WIDTHS = {"Link": 26, "Victim": 32, "Interferer": 32, "Verdict": 26, "Worst receiver site": 21}
+_WIDTHS |= {"Network": 14, "Beam": 16, "Station": 20}
+_CARRIERS = (
+    *("Network", "Link", "Direction", "Power (dBW)", "Power as sent to you (dBW)"),
+    *("Ceiling on the density (dBW/Hz)", "Less for a larger dish (dB)"),
+    *("Power under the conditions (dBW)", "e.i.r.p. (dBW)", "Power density (dBW/Hz)"),
+    *("e.i.r.p. density (dBW/Hz)", "Peak gain (dBi)", "Power over peak density (dBHz)"),
+    *("Beam", "Station", "Frequency (MHz)", "Bandwidth (MHz)"),
+    *("Wanted path gain, weakest site (dB)", "C (dBW)", "N (dBW)", "C/N (dB)", "N/C"),
+)
+_RESULTS = (
+    *("Victim", "Interferer", "Judged", "Margin (dB)", "Verdict", "Margin as sent to you (dB)"),
+    *("C/I (dB)", "Required C/I (dB)", "Worst receiver site"),
+)
+_SEARCH = (
+    *("Highest I over allowed, weakest uplink", "The same, uplink at the objective"),
+    *("Site number", "Downlink C over the weakest", "Uplink C over the weakest", "C/N that counts"),
+)
+_SUMS = (
+    *_RESULTS,
+    *("Lowest C/N (dB)", "C/N objective (dB)", "Accepted shortfall (dB)", "Least N/C that counts"),
+    *_SEARCH,
+)
 _BY_DIRECTION = (
     *("interfering path gain (dB)", "bandwidth and isolation (dB)", "criterion (dB)"),
     *("pfd (dBW/m²/Hz)", "pfd threshold", "I/C at the reference", "I/C times criterion"),
 )
-_PAIRS = {
-    **_RESULTS,
-    **{"Criterion is": 10},
-    **{f"{way.capitalize()}: {noun}": 12 for way in DIRECTIONS for noun in _BY_DIRECTION},
-    **{"I over allowed, at the sum's site": 12, "I/C that the sum counts": 12},
-}
+_ALLOWED, _COUNTED = "I over allowed, at the sum's sites", "I/C that the sum counts"
+_PAIRS = (
+    *_RESULTS,
+    "Criterion is",
+    *(f"{way.capitalize()}: {noun}" for way in DIRECTIONS for noun in _BY_DIRECTION),
+    *(*_SEARCH, _ALLOWED, _COUNTED),
+)
 
 
 class _Table:
     """A sheet with one row of headings, whose cells are put by heading."""
 
     def __init__(
-        self, book: Any, name: str, widths: dict[str, int], styles: dict[str, Any]
+        self, book: Any, name: str, headings: Sequence[str], styles: dict[str, Any]
     ) -> None:
         self.sheet, self._styles = Sheet(book, name), styles
-        self._column = {heading: place for place, heading in enumerate(widths)}
-        for place, (heading, width) in enumerate(widths.items()):
+        self._column = {heading: place for place, heading in enumerate(headings)}
+        for place, heading in enumerate(headings):
             self.sheet.put(0, place, heading, styles["heading"])
-            self.sheet.worksheet.set_column(place, place, width)
+            self.sheet.worksheet.set_column(place, place, _WIDTHS.get(heading, 12))
         self.sheet.worksheet.set_row(0, 62)
         self.sheet.worksheet.freeze_panes(1, 2)
 
-    def put(self, row: int, heading: str, content: Any, style: str = "number") -> Formula:
-        return self.sheet.put(row, self._column[heading], content, self._styles[style])
+    def put(
+        self, row: int, heading: str, content: Any, style: str = "number", array: bool = False
+    ) -> Formula:
+        return self.sheet.put(row, self._column[heading], content, self._styles[style], array)
 
     def cells(self, rows: range, heading: str) -> Formula:
-        return self.sheet.cells(rows, range(self._column[heading], self._column[heading] + 1))
+        return self.sheet.column(rows, self._column[heading])
 
     def finish(self, last_row: int) -> None:
         self.sheet.worksheet.autofilter(0, 0, last_row, len(self._column) - 1)
@@ -89,25 +98,19 @@ class _Hop(NamedTuple):
     as_sent_dbw: float
 
 
-class _Ratios(NamedTuple):
-    """Of a pair, by direction, with the weakest wanted signal and the strongest interference."""
+class _Row(NamedTuple):
+    """Of Pairs."""
 
     pair: Pair
     row: int
-    i_over_c: dict[Direction, Formula]
-    weighted: dict[Direction, Formula]
+    i_over_c: Term
+    weighted: Term
 
 
-class _Search(NamedTuple):
-    """A sum's block of Sites, column by column."""
-
-    site: Formula
-    uplink: Formula
-    downlink: Formula
-    cn: Formula | None
-    strays: list[Formula]
-    of_kind: dict[object, Formula]
-    total: Formula
+class _Standing(NamedTuple):
+    shortfall_db: Formula | None
+    passing: Formula
+    """The verdict on a margin that needs no acceptance."""
 
 
 def workbook_of(findings: Findings, progress: Progress) -> bytes:
@@ -143,12 +146,12 @@ class _Writer:
         self._carriers = _Table(book, "Carriers", _CARRIERS, self._styles)
         self._sums = _Table(book, "Single entries", _SUMS, self._styles)
         self._pairs = _Table(book, "Pairs", _PAIRS, self._styles)
-        self._sites = Sheet(book, "Sites")
+        self._sites = SiteSheets(book, self._styles["heading"])
         self._hops: dict[tuple[int, int, Direction], _Hop] = {}
         """By party, carrier and direction."""
         self._levels: dict[tuple[int, int, Direction], tuple[Formula, Formula | None]] = {}
-        """C and C/N at the weakest site."""
-        self._pair_row, self._site_row = 1, 0
+        """C and N/C at the weakest site."""
+        self._pair_row = 1
 
     def carriers(self, sums: Sequence[Sum]) -> None:
         used = {(each.way, each.victim) for each in sums}
@@ -183,7 +186,7 @@ class _Writer:
         return {way: np.where(by >= 0, level_db, np.nan) for way, (level_db, by) in found.items()}
 
     def _hop(
-        self, row: int, legs: Any, way: Direction, filed_dbw: float, ceiling_db: float
+        self, row: int, legs: Legs, way: Direction, filed_dbw: float, ceiling_db: float
     ) -> Formula:
         def put(heading: str, content: Any, style: str = "number") -> Formula:
             return self._carriers.put(row, heading, content, style)
@@ -214,55 +217,127 @@ class _Writer:
 
     def _wanted(self, of: Sum, way: Direction) -> tuple[Formula, Formula | None]:
         if (key := (of.way, of.victim, way)) not in self._levels:
-            hop, put, cn = self._hops[key], self._carriers.put, None
+            hop, put, n_over_c = self._hops[key], self._carriers.put, None
             gain = put(hop.row, "Wanted path gain, weakest site (dB)", of.wanted[way].gain_db)
             level = put(hop.row, "C (dBW)", hop.power_dbw + gain)
             if of.way == 0 and self._findings.disclosure.withholds_cn:
                 put(hop.row, "C/N (dB)", "withheld")
             else:
-                cn = put(
-                    hop.row, "C/N (dB)", level - put(hop.row, "N (dBW)", of.wanted[way].noise_dbw)
-                )
-            self._levels[key] = level, cn
+                noise = put(hop.row, "N (dBW)", of.wanted[way].noise_dbw)
+                put(hop.row, "C/N (dB)", level - noise)
+                n_over_c = put(hop.row, "N/C", f.ratio(noise - level), "ratio")
+            self._levels[key] = level, n_over_c
         return self._levels[key]
 
     def _n_over_c(self, of: Sum, way: Direction) -> Formula:
-        cn_db = self._wanted(of, way)[1]
-        assert cn_db is not None
-        return f.constant(1) / f.ratio(cn_db)
+        n_over_c = self._wanted(of, way)[1]
+        assert n_over_c is not None
+        return n_over_c
+
+    def _noise(self, row: int, of: Sum) -> Noise | None:
+        if not any(pair.follows_cn for pair in of.pairs):
+            return None
+        least = self._sums.put(
+            row, "Least N/C that counts", 10 ** (-of.highest_cn_db / 10), "ratio"
+        )
+        return Noise(
+            {way: self._n_over_c(of, way) for way in of.judged}, least, of.transmitter_range
+        )
 
     def single_entry(self, row: int, of: Sum) -> None:
-        found = self._findings.ways[of.way]
-        rows = range(self._pair_row, self._pair_row + len(of.pairs))
-        self._pair_row = rows.stop
-        ratios = [self._ratios(at, of, pair) for at, pair in zip(rows, of.pairs, strict=True)]
-        search = self._search(of, ratios)
-        standing = self._standing(row, of)
-        for each in ratios:
-            place = f.place_of_highest(search.of_kind[each.pair.kind])
-            place = self._pairs.put(each.row, "Its row in the search", place, "plain")
-            levels = _at(search, each, place)
-            source = found.interferers.label(each.pair.source)
-            self._results(self._pairs, each.row, of, source, *levels, each.pair.margin_db, standing)
-            self._pairs.put(each.row, "Worst receiver site", f.picked(search.site, place))
-        place = self._sums.put(
-            row, "Its row in the search", f.place_of_highest(search.total), "plain"
+        found, block = self._findings.ways[of.way], self._sites.block(of)
+        span = range(self._pair_row, self._pair_row + len(of.pairs))
+        self._pair_row = span.stop
+        rows = [self._pair(at, of, pair) for at, pair in zip(span, of.pairs, strict=True)]
+        noise, standing = self._noise(row, of), self._standing(row, of)
+        for kind in _runs(rows, "kind"):
+            term, own = self._term(kind, f.highest), noise if kind[0].pair.follows_cn else None
+            levels = [level_at([term], block.every_site(own, meeting=m)) for m in _uplinks(own)]
+            site, name = self._worst_site(self._pairs, kind[0].row, levels, block, own)
+            for each in kind:
+                ratios = level_at([each.i_over_c], site), level_at([each.weighted], site)
+                labels = found.interferers.label(each.pair.source), name
+                self._results(
+                    self._pairs, each.row, of, labels, ratios, each.pair.margin_db, standing
+                )
+        site, name = self._worst_site(self._sums, row, self._sum(of, rows, noise), block, noise)
+        worst = f.highest(*(self._sums.cells(range(row, row + 1), each) for each in _SEARCH[:2]))
+        for group in _runs(rows, "group"):
+            self._count(group, site)
+        ratios = f.total(self._pairs.cells(span, _COUNTED)), worst
+        self._results(
+            self._sums, row, of, (found.networks[0], name), ratios, of.margin_db, standing
         )
-        self._sums.put(row, "Worst receiver site", f.picked(search.site, place))
-        allowed, counted = list(_PAIRS)[-2:]
-        for _, members in groupby(ratios, lambda each: each.pair.group):
-            group = [(each.row, *_at(search, each, place)) for each in members]
-            for at, _, level in group:
-                self._pairs.put(at, allowed, level, "ratio")
-            worst = f.place_of_highest(self._pairs.cells(range(group[0][0], at + 1), allowed))
-            for number, (at, i_over_c, _) in enumerate(group, start=1):
-                if len(group) > 1:
-                    i_over_c = f.choose(worst, "=", number, i_over_c, 0)
-                self._pairs.put(at, counted, i_over_c, "ratio")
-        levels = f.total(self._pairs.cells(rows, counted)), f.picked(search.total, place)
-        self._results(self._sums, row, of, found.networks[0], *levels, of.margin_db, standing)
 
-    def _standing(self, row: int, of: Sum) -> "_Standing":
+    def _term(self, rows: list[_Row], combine: Callable[[Formula], Formula]) -> Term:
+        """The rows as one."""
+        if len(rows) == 1:
+            return rows[0].weighted
+        span = range(rows[0].row, rows[-1].row + 1)
+        levels = {
+            way: combine(self._pairs.cells(span, f"{way.capitalize()}: {_BY_DIRECTION[-1]}"))
+            for way in DIRECTIONS
+            if any(way in each.pair.strays for each in rows)
+        }
+        return rows[0].weighted._replace(levels=levels)
+
+    def _sum(self, of: Sum, rows: list[_Row], noise: Noise | None) -> list[Formula]:
+        """I over allowed at every site, for each of `_uplinks`."""
+        added, rivals = [], []
+        for group in _runs(rows, "group"):
+            is_alone = group[0].pair.group < 0
+            terms = [
+                self._term(e, f.total if is_alone else f.highest) for e in _runs(group, "term")
+            ]
+            if is_alone or len(terms) == 1:
+                added += terms
+            else:
+                rivals.append(terms)
+        block, label = self._sites.block(of), self._findings.ways[of.way].victims.label(of.victim)
+        levels = []
+        for meeting in _uplinks(noise):
+            parts = [level_at(added, block.every_site(noise, meeting=meeting))] if added else []
+            if rivals:
+                parts.append(self._sites.worst_alternatives(label, rivals, block, noise, meeting))
+            levels.append(f.added(parts))
+        return levels
+
+    def _worst_site(
+        self, table: _Table, row: int, levels: list[Formula], block: Block, noise: Noise | None
+    ) -> tuple[Site, Formula]:
+        """With the name of the receiver's."""
+        *headings, number, downlink, uplink, cn = _SEARCH
+        highest = [
+            table.put(row, heading, f.highest(level), "ratio", array=True)
+            for heading, level in zip(headings, levels, strict=False)
+        ]
+        place, *other = map(f.place_of, highest, levels)
+        if other:
+            place = f.choose(highest[1], ">", highest[0], other[0], place)
+        place = table.put(row, number, place, "plain", array=True)
+        down = table.put(row, downlink, f.picked(block.downlink, place))
+        site = Site(down, lambda beam: f.picked(block.strays[beam], place))
+        if noise is not None:
+            if other:
+                chosen = f.choose(highest[1], ">", highest[0], noise.meeting_uplink(down), 1)
+                site = site._replace(uplink=table.put(row, uplink, chosen))
+            site = site._replace(cn=table.put(row, cn, noise.cn(site.uplink, down)))
+        return site, f.picked(block.names, place)
+
+    def _count(self, group: list[_Row], site: Site) -> None:
+        """What each pair adds to the sum's I/C: nothing, unless it is the worst alternative."""
+        if are_alternatives := group[0].pair.group >= 0:
+            for each in group:
+                self._pairs.put(each.row, _ALLOWED, level_at([each.weighted], site), "ratio")
+            span = range(group[0].row, group[-1].row + 1)
+            worst = f.place_of_highest(self._pairs.cells(span, _ALLOWED))
+        for number, each in enumerate(group, start=1):
+            i_over_c = level_at([each.i_over_c], site)
+            if are_alternatives:
+                i_over_c = f.choose(worst, "=", number, i_over_c, 0)
+            self._pairs.put(each.row, _COUNTED, i_over_c, "ratio")
+
+    def _standing(self, row: int, of: Sum) -> _Standing:
         victims = self._findings.ways[of.way].victims
         shortfall_db, verdict = 0.0, "pass"
         for way in of.judged:
@@ -291,14 +366,15 @@ class _Writer:
         table: _Table,
         row: int,
         of: Sum,
-        source: str,
-        i_over_c: Formula,
-        i_over_allowed: Formula,
+        labels: tuple[str, Formula],
+        ratios: tuple[Formula, Formula],
         as_sent_db: float,
-        standing: "_Standing",
+        standing: _Standing,
     ) -> None:
         table.put(row, "Victim", self._findings.ways[of.way].victims.label(of.victim))
-        table.put(row, "Interferer", source)
+        table.put(row, "Interferer", labels[0])
+        table.put(row, "Worst receiver site", labels[1])
+        i_over_c, i_over_allowed = ratios
         table.put(row, "Judged", of.judged[0].capitalize() if len(of.judged) == 1 else "Whole link")
         table.put(
             row, "Margin as sent to you (dB)", _NO_LIMIT if math.isinf(as_sent_db) else as_sent_db
@@ -314,9 +390,11 @@ class _Writer:
         verdict = f.choose(f.constant(0), ">", margin, "FAIL", verdict)
         table.put(row, "Verdict", f.choose(margin, "=", _NO_LIMIT, "no C/I to meet", verdict))
 
-    def _ratios(self, row: int, of: Sum, pair: Pair) -> _Ratios:
+    def _pair(self, row: int, of: Sum, pair: Pair) -> _Row:
         self._pairs.put(row, "Criterion is", "over C/N" if pair.follows_cn else "a fixed C/I")
-        found = _Ratios(pair, row, {}, {})
+        found = _Row(
+            pair, row, Term({}, pair.stray_row, False), Term({}, pair.stray_row, pair.follows_cn)
+        )
         for way, stray in pair.strays.items():
             gain, share, criterion, pfd, threshold, plain, weighted = (
                 f"{way.capitalize()}: {noun}" for noun in _BY_DIRECTION
@@ -336,80 +414,12 @@ class _Writer:
                 counts = f.choose(
                     density, ">", put(row, threshold, stray.pfd_threshold_db), counts, 0
                 )
-            found.i_over_c[way], found.weighted[way] = i_over_c, put(row, weighted, counts, "ratio")
+            found.i_over_c.levels[way] = i_over_c
+            found.weighted.levels[way] = put(row, weighted, counts, "ratio")
         return found
-
-    def _search(self, of: Sum, ratios: list[_Ratios]) -> _Search:
-        """A row for each receiver site with the weakest uplink. Under its objective a link asks for
-        less, so each site may come again with the uplink that just meets the objective."""
-        sheet, head, styles = self._sites, self._site_row + 1, self._styles
-        kinds = [list(each) for _, each in groupby(ratios, lambda each: each.pair.kind)]
-        first_kind = 5 + len(of.stray_ratio)
-        label = self._findings.ways[of.way].victims.label(of.victim)
-        sheet.put(head - 1, 0, f"{label}, {' and '.join(of.judged)}", styles["bold"])
-        headings = ["Receiver site", "Uplink C over the weakest", "Downlink C over the weakest"]
-        headings += ["C/N that counts", "Sum of I over allowed"]
-        headings += [f"I from beam {n + 1} over the highest" for n in range(len(of.stray_ratio))]
-        headings += [f"I over allowed, row {each[0].row + 1} of Pairs" for each in kinds]
-        for column, heading in enumerate(headings):
-            sheet.put(head, column, heading, styles["heading"])
-        strengths = [self._strongest(each) for each in kinds]
-        sizes = [len(list(each)) for _, each in groupby(kinds, lambda each: each[0].pair.group)]
-        follows, row = any(pair.follows_cn for pair in of.pairs), head
-        noise = {way: self._n_over_c(of, way) for way in of.judged if follows}
-        least = f.constant(10 ** (-of.highest_cn_db / 10))
-        for is_weakest in (True, False)[: 1 + (of.transmitter_range > 1)]:
-            for at, site in enumerate(of.sites):
-                sheet.put(row := row + 1, 0, site)
-                down, meeting = sheet.put(row, 2, of.wanted_ratio.item(at)), f.constant(1)
-                if not is_weakest:
-                    room = f.highest(
-                        least - noise["downlink"] / down, noise["uplink"] / of.transmitter_range
-                    )
-                    meeting = f.highest(1, noise["uplink"] / room)
-                over = {"uplink": sheet.put(row, 1, 1 if is_weakest else meeting), "downlink": down}
-                if follows:
-                    n_over_c = f.added([noise[way] / over[way] for way in of.judged])
-                    cn = sheet.put(row, 3, f.constant(1) / f.highest(least, n_over_c))
-                strays = [
-                    sheet.put(row, 5 + n, each.item(at)) for n, each in enumerate(of.stray_ratio)
-                ]
-                for column, (kind, strength) in enumerate(
-                    zip(kinds, strengths, strict=True), first_kind
-                ):
-                    pair = kind[0].pair
-                    level = _level(strength, over, strays[pair.stray_row] if strays else None)
-                    sheet.put(row, column, level * cn if pair.follows_cn else level)
-                sheet.put(row, 4, f.added(list(self._groups(row, first_kind, sizes))))
-        self._site_row, rows = row + 2, range(head + 1, row + 1)
-
-        def cells(column: int) -> Formula:
-            return sheet.cells(rows, range(column, column + 1))
-
-        return _Search(
-            *map(cells, range(3)),  # type: ignore[call-arg]
-            cn=cells(3) if follows else None,
-            strays=list(map(cells, range(5, first_kind))),
-            of_kind={each[0].pair.kind: cells(n) for n, each in enumerate(kinds, first_kind)},
-            total=cells(4),
-        )
-
-    def _strongest(self, kind: list[_Ratios]) -> dict[Direction, Formula]:
-        if len(kind) == 1:
-            return kind[0].weighted
-        (way,), rows = kind[0].weighted, range(kind[0].row, kind[-1].row + 1)
-        return {way: f.highest(self._pairs.cells(rows, f"{way.capitalize()}: {_BY_DIRECTION[-1]}"))}
-
-    def _groups(self, row: int, column: int, sizes: list[int]) -> Iterator[Formula]:
-        """Of each group of alternatives, the worst."""
-        for size in sizes:
-            yield f.highest(self._sites.cells(range(row, row + 1), range(column, column + size)))
-            column += size
 
     def finish(self, sum_count: int, victim_count: int) -> None:
         self._write_about(sum_count, victim_count)
-        self._sites.worksheet.set_column(0, 0, 22)
-        self._sites.worksheet.set_column(1, 40, 14)
         self._carriers.finish(len(self._hops))
         self._sums.finish(sum_count)
         self._pairs.finish(self._pair_row - 1)
@@ -422,7 +432,8 @@ class _Writer:
         allowed = dict.fromkeys(
             ("autofilter", "format_columns", "format_rows", "format_cells"), True
         )
-        for sheet in self._carriers.sheet, self._sums.sheet, self._pairs.sheet, self._sites:
+        tables = (each.sheet for each in (self._carriers, self._sums, self._pairs))
+        for sheet in *tables, self._sites.sites, self._sites.alternatives:
             sheet.worksheet.protect("", allowed)
 
     def _write_about(self, sum_count: int, victim_count: int) -> None:
@@ -435,7 +446,8 @@ class _Writer:
                 f"Cut: {victim_count:,} of the {every:,} links that share frequencies, each with "
                 "all its interferers. The worst come first, but one of each group of alternatives "
                 f"before a second. The limits are {MAX_PAIRS:,} pairs and {MAX_SEARCH_CELLS:,} "
-                "cells of Sites. What a new power does to the other links is NOT shown."
+                "cells for the search of sites. What a new power does to the other links is "
+                "not shown."
             )
         lines: list[tuple[str, Any]] = [
             ("Date", findings.date),
@@ -461,28 +473,13 @@ class _Writer:
             sheet.put(row, 1, content, self._styles["prose"])
 
 
-class _Standing(NamedTuple):
-    shortfall_db: Formula | None
-    passing: Formula
-    """The verdict on a margin that needs no acceptance."""
+def _runs(rows: list[_Row], name: str) -> list[list[_Row]]:
+    return [list(run) for _, run in groupby(rows, attrgetter(f"pair.{name}"))]
 
 
-def _level(by_way: dict[Direction, Formula], over: dict[Any, Formula], stray: Any) -> Formula:
-    """From the reference to another site."""
-    return f.added(
-        [(each * stray if way == "downlink" else each) / over[way] for way, each in by_way.items()]
-    )
-
-
-def _at(search: _Search, ratios: _Ratios, place: Formula) -> tuple[Formula, Formula]:
-    """A pair's I/C, and its interference over what is allowed, in one row of the search."""
-    pair = ratios.pair
-    over = {way: f.picked(getattr(search, way), place) for way in pair.strays}
-    stray = f.picked(search.strays[pair.stray_row], place) if "downlink" in over else None
-    level = _level(ratios.weighted, over, stray)
-    if search.cn is not None and pair.follows_cn:
-        level *= f.picked(search.cn, place)
-    return _level(ratios.i_over_c, over, stray), level
+def _uplinks(noise: Noise | None) -> list[bool]:
+    """Those to search with: the weakest, and perhaps the one that meets the objective."""
+    return [False, True] if noise is not None and noise.transmitter_range > 1 else [False]
 
 
 _HOW_TO = (
@@ -505,7 +502,8 @@ _HOW_TO = (
     ),
     (
         "Sites",
-        "Every site at which a link can have its lowest margin, so the worst moves with the powers. "
+        "Every site at which a link can have its lowest margin, so the worst moves with the "
+        "powers. Alternatives picks the worst carrier at each, where that can differ by site. "
         "Antennas, frequencies and orbits are fixed here: the project file lets you change those.",
     ),
     (
