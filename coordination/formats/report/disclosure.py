@@ -139,7 +139,7 @@ def _parties(
 
 
 @cache
-def _is_sent(model_type: type[Model], name: str) -> bool:
+def _is_sent(model_type: Any, name: str) -> bool:
     spec = specs_of(model_type).get(name)
     is_listed = name in _ALSO_SENT.get(model_type.__name__, "").split()
     return is_listed or (spec is not None and spec.editor in _ENGINEERING)
@@ -148,13 +148,14 @@ def _is_sent(model_type: type[Model], name: str) -> bool:
 def _sent(model: _Model, *, but: str = "") -> _Model:
     """Each field that is not sent has its default."""
     changes: dict[str, Any] = {}
+    model_type: Any = type(model)
     for name, value in model.__dict__.items():
         if name == but:
             continue
         if name == "assumed":
             new: Any = tuple(_plain_mark(model, mark) for mark in value)
-        elif not _is_sent(type(model), name):
-            new = type(model).model_fields[name].get_default(call_default_factory=True)
+        elif not _is_sent(model_type, name):
+            new = model_type.model_fields[name].get_default(call_default_factory=True)
         elif isinstance(value, Model):
             new = _sent(value)
         elif isinstance(value, tuple) and value and isinstance(value[0], Model):
@@ -232,7 +233,7 @@ def _two_networks(project: Project, networks: list[Network], outsiders: _Outside
             )
             networks[at] = network.model_copy(update={users: renamed})
     title = " and ".join(each.name for each in networks)[:MAX_NAME_LENGTH].strip()
-    return Project(
+    return Project().changed(
         title=title, rules=project.rules, networks=networks, neighbour=networks[1].name, **patterns
     )
 
@@ -325,7 +326,7 @@ def _equivalent_required_db(project: Project, progress: Progress) -> dict[int, f
     required_db: Floats = np.nan_to_num(true.required_db - true.x_db).round(3)
     for done in range(_MOST_ROUNDS):
         fixed_db = ours.agreed_ci_db.copy()
-        fixed_db[true.victim] = required_db.clip(spec.low, spec.high)
+        fixed_db[true.victim] = required_db.clip(spec.low or 0, spec.high or 0)
         watch = part_of(progress, 1 - 0.7 / 2**done, 1 - 0.35 / 2**done)
         found = assess(replace(ours, agreed_ci_db=fixed_db), theirs, project.rules, watch)
         with np.errstate(invalid="ignore"):
