@@ -101,7 +101,8 @@ def regions_of(orbit: Orbit, contours: Sequence[Line], boresights: Sequence[Line
     if np.mean(elevation_deg < -HORIZON_DEG) > 0.5:
         raise InputError(
             f"most of the contours lie below the horizon of a satellite at "
-            f"{orbit.longitude_deg:g}° E; check its longitude"
+            f"{abs(orbit.longitude_deg):g}° {'W' if orbit.longitude_deg < 0 else 'E'}; "
+            "check its longitude"
         )
     found.repairs["hidden"] = int(np.count_nonzero(elevation_deg < -HORIZON_DEG))
     _refuse_tangles(every)

@@ -167,7 +167,7 @@ def with_cell(heading, value):
         (as_text(with_cell("Emission", "WIDE")), "line 3, “Emission”"),
         (as_text(with_cell("Longitude", 64.2)), "line 3.*below the horizon"),
         (as_text(with_cell("Latitude", "")), "line 3.*both its latitude and its longitude"),
-        (as_text(with_cell("Network", "Amazônia")), "line 3.*is at -70.5° E, not -68"),
+        (as_text(with_cell("Network", "Amazônia")), "line 3.*is at 70.5° W, not 68° W"),
         (as_text(ROWS).replace("9.5", "9,5"), "line 3: it has 14 cells under 13 headings"),
         (as_text(ROWS).replace("=1+1", '"open'), "line 3 opens a quotation mark"),
         (as_text(ROWS)[:-14], "line 3"),

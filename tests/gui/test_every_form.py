@@ -28,6 +28,12 @@ def work_every_field(app):
             if path in seen or editor is None or not editor.isVisible():
                 continue
             seen.add(path)
+            if not hasattr(value_at(form.model, path[:-1]), path[-1]):
+                # Another form of a power: what it shows must not move the power either.
+                model = form.model
+                editor.entered.emit()
+                assert form.model == model and not field.is_pending, path
+                continue
             before = value_at(form.model, path)
             if isinstance(editor, editors.ChoiceEditor):
                 for index in [*range(editor.combo.count())[:16], editor.combo.currentIndex()]:

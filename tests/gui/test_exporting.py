@@ -41,17 +41,20 @@ def test_tables_go_out_with_the_numbers_of_the_window(app, folder):
         assert [float(row["Margin (dB)"]) for row in csv.DictReader(file)] == margins_db
     export(app, "All tables as XLSX")
     book = openpyxl.load_workbook(folder / "Carrier pairs.xlsx")
-    assert book.sheetnames == ["Pairs", "Single entry", "Aggregate", "Figures", "Notes"]
+    assert book.sheetnames == ["Pairs", "Single entry", "Aggregate", "Overview", "Figures", "Notes"]
     assert book["Notes"]["B2"].value == app.settle().summary
     app.trigger(app.results.menu_for(app.tab("Margins")), "Matrix as XLSX")
     rows = list(openpyxl.load_workbook(folder / "Carrier pairs Margins.xlsx").active.values)
     found = sorted(cell for row in rows[1:] for cell in row[1:] if cell is not None)
-    assert found == pytest.approx(margins_db, rel=1e-14)
+    pairs = zip(app.settle().table("Pairs").column("Victim"), margins_db, strict=True)
+    to_us_db = [margin_db for victim, margin_db in pairs if victim.startswith("Ours")]
+    assert found == pytest.approx(to_us_db, rel=1e-14)
 
 
 def test_a_link_budget_is_exported(app, folder):
     app.tab("Pairs").row_opened.emit(0)
     app.settle()
+    app.results.budget.all_terms.click()
     export(app, "Link budget as XLSX")
     (file,) = folder.iterdir()
     last = list(openpyxl.load_workbook(file).active.values)[-1]

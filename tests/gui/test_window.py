@@ -85,7 +85,8 @@ def test_a_longitude_may_be_typed_in_any_usual_way(app, typed):
 
 
 @pytest.mark.parametrize(
-    ("typed", "reason"), [("5000", "from 0.1 to 100 m"), ("3.8.1", "not a number"), ("4 ft", "ft")]
+    ("typed", "reason"),
+    [("5000", "from 0.1 to 100 m"), ("3.8.1", "not a number"), ("4 MHz", "MHz")],
 )
 def test_a_refused_value_is_marked_and_leaves_no_trace_of_its_first_digits(app, typed, reason):
     summary = app.open("c-band").summary

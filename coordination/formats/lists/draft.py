@@ -18,6 +18,7 @@ from coordination.geometry.ellipsoid import wrap_deg
 from coordination.project import Network, Project, StationPattern
 from coordination.project.fields import MAX_NAME_LENGTH, Item
 from coordination.project.references import names_in
+from coordination.results.places import longitude_text
 
 ORBIT_FIELDS = {"station_keeping": "station_keeping_deg", "inclination": "inclination_deg"}
 _Item = TypeVar("_Item", bound=Item)
@@ -156,7 +157,8 @@ class Draft:
             network = self._networks.add(new_network("", longitude_deg=stated_deg), name)
         elif stated_deg is not None and not _is_at(network, stated_deg):
             raise InputError(
-                f"“{network.name}” is at {network.longitude_deg:g}° E, not {stated_deg:g}° E"
+                f"“{network.name}” is at {longitude_text(network.longitude_deg)}, "
+                f"not {longitude_text(stated_deg)}"
             )
         if network.name not in self.drafts:
             self.drafts[network.name] = NetworkDraft(network)
