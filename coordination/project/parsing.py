@@ -54,7 +54,7 @@ def parse_number(text: str, spec: Spec, decimal_mark: DecimalMark = "", unit: st
     if spec.editor in _COMPASS and len(typed) <= MAX_NUMBER_LENGTH:
         typed = _in_decimal_degrees(typed)
     elif spec.unit == "°":
-        typed = re.sub(r"^(?:±|\+/?-)", "", typed)
+        typed = re.sub(r"^(?:±|\+/?-|[<≤]=?)", "", typed)
     typed = re.sub(r"(?<=[0-9])['’](?=[0-9]{3}(?![0-9]))", " ", typed)
     if decimal_mark and (grouped := _GROUPED[decimal_mark].match(typed)):
         typed = re.sub("[.,]", "", grouped[0]) + typed[grouped.end() :]

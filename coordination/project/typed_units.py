@@ -77,7 +77,7 @@ COMPASS_WORDS = {
     for word in words.split()
 }
 _DEGREE = re.compile(r"[°º˚]|degrees?|degres?|degs|grados?|graus?")
-_DENSITY = re.compile(r"(db[wm]|[mk]?w)(?:/|per|in)?([0-9]{1,4}(?:[.,][0-9]{1,3})?)?([kmg]?hz)")
+_DENSITY = re.compile(r"(db[wm]|[mk]?w)(?:/|per|in)?([0-9]{1,10}(?:[.,][0-9]{1,3})?)?([kmg]?hz)")
 _STRAY = re.compile(r"[\s()\[\]·^]|\.(?![0-9])")
 
 

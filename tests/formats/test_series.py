@@ -65,6 +65,7 @@ def test_a_fading_record(text, levels_db):
     ("text", "message"),
     [
         ("Time (s),I/N / 0,-20 / 2,-5 / 2,-6", "line 4: its time is not later than that of line 3"),
+        ("Time,I/N / 46094.5,-20 / 46094.501,-5", "a spreadsheet's days"),
         ("Time (frames),I/N / 0,-20 / 2,-5", "“frames” is not a unit of time"),
         ("Time (s),I/N (%) / 0,6 / 2,20", "“%” was not understood"),
         ("Time,I/N / 03/04/2026 10:00,-20 / 03/04/2026 10:01,-5", "day or the month first"),

@@ -62,6 +62,8 @@ def eirp_dbw(network, link=0):
         "Satellite,Longitude, / A,70.5,W",
         "Satellite,Longitude / A,70.5,W / B,10,E",
         "Satellite,Longitude,Dir / A,70.5,West",
+        "Satellite,Longitude,Owner,East or West / A,70.5,Acme,W",
+        "Name,Longitude,Inclination / B,drifting,3 / C,20,55 / A,-70.5,<0.1",
         "Satellite,Hemisphere,Longitude / A,W,70.5",
         "Satellite,Longitude,Longitude E/W / A,-70.5,W",
         "Satellite,Longitude,Unit / A,70.5,°W",
@@ -132,6 +134,8 @@ def test_forty_watts_in_any_spelling(columns):
         ("Downlink EIRP/MHz (dBW)", "32.436975"),
         ("Downlink EIRP density,Units", "32.436975,dBW/MHz"),
         ("Downlink EIRP", "32.436975 dBW/MHz"),
+        ("EIRP density (dBW),Ref. bandwidth (kHz)", "18.457575,40"),
+        ("S/C EIRP (dBW)", "48"),
         ("Saturated EIRP (dBW),Output back-off (dB)", "52,4"),
     ],
     ids=str,
@@ -148,6 +152,8 @@ def test_an_eirp_in_any_spelling(columns):
         ("Frequency (MHz),Symbol rate (ksym/s),Roll-off (%)", "14250,30000,20"),
         ("Frequency (MHz),SR (MBd),Roll-off factor", "14250,30,1.2"),
         ("Frequency (MHz),Symbol rate,Rolloff", "14250,30,20%"),
+        ("Frequency (MHz),BW (MHz)", "14.250,36"),
+        ("Frequency (MHz),BW (MHz)", '"14,250",36'),
         ("Start (MHz),Stop (MHz)", "14232,14268"),
         ("Lower frequency (GHz),Upper frequency (GHz)", "14.232,14.268"),
         ("Freq min (MHz),Freq max (MHz)", "14232,14268"),
@@ -171,6 +177,7 @@ def test_a_band_in_any_spelling(columns):
         "Lat deg,Lat min,Lat sec,N/S,Long deg,Long min,Long sec,E/W / 22,54,36,S,0,30,0,W",
         "Latitude (°),(′),(″),Longitude (°),(′),(″) / -22,54,36,-0,30,0",
         "Latitude,Minutes,Hem,Longitude,Minutes,Hem / 22,54.6,S,0,30,W",
+        "Long sec,Long min,Long deg,Lat sec,Lat min,Lat deg / 0,30.0,-0.0,36.0,54 min,-22°",
         "Latitude,Longitude,N/S,E/W / 22.91,0.5,S,W",
         "Latitud (°S),Longitud (°O) / 22.91,0.5",
         'Coordinates / "22.91 S, 0.5 W"',
@@ -355,6 +362,8 @@ def test_a_formula_counts_by_its_saved_value(saved, objective_db):
         ("Satellite,Longitude (°W) / A,-70", "both a minus sign and W"),
         ("Satellite,Longitude,E/W / A,-70,E", "both a minus sign and E"),
         ("Satellite,Longitude,E/W / A,70,W / B,68,", "hemisphere is missing"),
+        (f"{DOWN},EIRP (dBW),Reference BW (kHz) / {DOWN_ROW},8,4", "no column of densities"),
+        ("Satellite,Longitude,Owner,Side / A,70,Acme,W", "may give the hemisphere"),
         ("Satellite,Longitude,Region / A,70,West", "may give the hemisphere"),
         ("Satellite,Longitude / A,70 W / B,19.2 O", "O stands beside W"),
         ("Satellite,Longitude (grads) / A,70", "“grads” is neither"),
@@ -379,6 +388,10 @@ def test_a_stations_g_over_t_and_noise_in_dbk():
     )
 
 
+def test_a_name_is_one_name_however_its_accents_are_stored():
+    assert len(imported(f"Network,Slot,{HEAD} / Bré,1,{A} / Bre\u0301,1,{B}").project.networks) == 1
+
+
 def test_nothing_is_left_out_without_a_word():
     proposal = imported(
         f"Plan / {UP},Power (dBW),Rain margin (dB),Tsys (K),Customer / "
@@ -387,6 +400,8 @@ def test_nothing_is_left_out_without_a_word():
     assert mentions(proposal.skipped, "Rain margin", "column 12")
     assert mentions(proposal.skipped, "line 1", "line 4")
     assert mentions(proposal.guesses, "tag", "Customer")
+    assert mentions(proposal.guesses, "no part in an uplink")
+    assert mentions(imported(f"{UP},Power,Rx dish / {ROW},18,1.2").skipped, "has no downlink")
     (link,) = proposal.project.networks[0].links
     assert [(tag.name, tag.value) for tag in link.tags] == [("Customer", "Acme")]
 

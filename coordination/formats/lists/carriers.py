@@ -29,6 +29,13 @@ from coordination.results.wording import counted
 
 # These differ between the directions, so a row with both must say which is meant.
 _OF_ONE_DIRECTION = (*POWER_KEYS, "gain", "loss", "contour", "g_over_t", "back_off", "feed_loss")
+_OF_A_DIRECTION = {
+    way: (*(key for key in QUANTITIES["carriers"] if key.startswith(way)), *receivers)
+    for way, receivers in [
+        ("uplink", ("satellite_g_over_t", "satellite_noise")),
+        ("downlink", ("station_g_over_t",)),
+    ]
+}
 
 
 class _Row(NamedTuple):
@@ -47,6 +54,11 @@ def import_carriers(
     has_frequency = any(key.endswith("frequency") for key in records.columns_of)
     if not has_frequency and not ("name" in records and any(n.links for n in project.networks)):
         raise InputError("no column is known to hold a frequency")
+    if "reference_bandwidth" in records and not any(k.endswith("density") for k in records.keys):
+        raise InputError(
+            "it has a reference bandwidth, but no column of densities; map the power or the EIRP "
+            "that is one to a density, or the reference bandwidth to skip"
+        )
     draft = Draft(project, options, reading.source.stem, records)
     reader = _CarrierReader(draft, records, options, only_updates=not has_frequency)
     # Whether a row may change a station depends on whether the list holds all who use it.
@@ -192,8 +204,20 @@ class _CarrierReader:
         for way in set(row.ways) - set(_ways_of(old)):
             if not self._has_frequency(record, way):
                 raise InputError(f"its {way} has no frequency")
+        if len(ways := {*row.ways, *_ways_of(old)}) == 1:
+            self._remark_on_absent_hop(record, *set(WAYS) - ways)
         if len(row.ways) == 2 and record.has("polarisation"):
             self._guess("One polarisation is given, so it holds in both directions", record.place)
+
+    def _remark_on_absent_hop(self, record: Record, way: str) -> None:
+        if record.has(*_OF_A_DIRECTION[way]):
+            self._draft.remarks.skip(f"Its {way} cells, as the carrier has no {way}", record.place)
+        if way == "downlink" and record.has("noise"):
+            self._guess(
+                "The noise temperature is taken as the station's, which has no part in an uplink; "
+                "head the satellite's “Satellite noise temperature”",
+                record.place,
+            )
 
     def read(self, row: _Row, record: Record) -> None:
         home, remarks = row.home, self._draft.remarks

@@ -24,7 +24,7 @@ _NOTHING = {
     "tbd",
     "tbc",
 }
-_POINT_AND_THREE = re.compile(r"[-+−]?([1-9][0-9]{0,2})\.([0-9]{3})(?![0-9.,])")
+_MAYBE_THOUSANDS = re.compile(r"[-+−]?([1-9][0-9]{0,2})([.,])([0-9]{3})(?![0-9.,])")
 _WIDEST_USUAL_MHZ = 600
 
 
@@ -43,8 +43,8 @@ def number_in(cell: str, unit: str, spec: Spec, mark: DecimalMark, *, doubts_poi
     text = without_marks(cell)
     if isinstance(cell, Exact):
         return parse_number(text, spec, ".", unit)
-    found = _POINT_AND_THREE.match(text)
-    if found is None or mark == "." or spec.editor != "number":
+    found = _MAYBE_THOUSANDS.match(text)
+    if found is None or mark == found[2] or spec.editor != "number":
         return parse_number(text, spec, mark, unit)
     readings = []
     for each in (".", ","):
@@ -52,12 +52,14 @@ def number_in(cell: str, unit: str, spec: Spec, mark: DecimalMark, *, doubts_poi
             readings.append(parse_number(text, spec, each, unit))
         except InputError:
             readings.append(None)
-    small, large = readings
-    if large is not None:
-        is_usual = spec.unit not in ("MHz", "Msps") or small is None or large <= _WIDEST_USUAL_MHZ
+    small, large = readings if found[2] == "." else readings[::-1]
+    if small is None and large is not None and spec.unit == "MHz":
+        return large  # 14.250 MHz is no frequency of a satellite.
+    if large is not None and found[2] == ".":
+        is_usual = spec.unit not in ("MHz", "Msps") or large <= _WIDEST_USUAL_MHZ
         if not is_usual if mark else (is_usual or doubts_points):
             raise InputError(
                 f"the point in “{found[0]}” may be the decimal mark or mark thousands; write "
-                f"{found[1]}{found[2]} if it does, or set the option decimal_mark"
+                f"{found[1]}{found[3]} if it does, or set the option decimal_mark"
             )
     return parse_number(text, spec, mark, unit)

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -72,7 +73,7 @@ class Grid:
 
 def tidy(cell: str) -> str:
     if not cell.isascii():
-        cell = cell.translate(_INVISIBLE)
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
     cell = cell.strip()
     forced = _EXCEL_TEXT.fullmatch(cell) if cell.startswith('="') else None
     return forced[1] if forced else cell

@@ -53,10 +53,13 @@ def guessed_keys(layout: Layout, kind: Kind) -> list[str]:
     fields, samples = layout.fields, _samples(layout)
     matches = _matches(fields, samples, kind)
     keys = [each.key for each in matches]
-    for column, cells in enumerate(samples):
-        keys[column] = _part_in(column, fields, keys, cells, kind) or keys[column]
+    for column in range(len(keys)):
+        keys[column] = _part_in(column, fields, keys, samples, kind) or keys[column]
     if kind == "carriers":
         _find_directions(keys, samples)
+    if kind == "stations" and keys.count("gain") > 1 and "diameter" in keys:
+        # One gain cannot stand for both Tx and Rx; the diameter gives it at each frequency.
+        keys = [key * (key != "gain") for key in keys]
     if kind in ("carriers", "stations", "beams", "areas"):
         _find_orbit(keys, fields, kind)
     for column, key in enumerate(keys):
@@ -111,16 +114,26 @@ def _way_of_digits(cell: str) -> str:
 
 
 def _part_in(
-    column: int, fields: list[Field], keys: list[str], cells: list[str], kind: Kind
+    column: int, fields: list[Field], keys: list[str], samples: list[list[str]], kind: Kind
 ) -> str:
     """Whether the column holds a part of its neighbour's value, and which."""
-    heading, key = fields[column].heading, keys[column]
+    heading, key, cells = fields[column].heading, keys[column], samples[column]
+
+    def is_unsigned(editor: str) -> bool:
+        return any(
+            editor_of(kind, each) == editor
+            and not compass_of(fields[n].unit)
+            and all(re.fullmatch(r"[0-9.,]+°?", cell) for cell in samples[n])
+            for n, each in enumerate(keys)
+        )
+
     part, rest = part_named(heading)
     before = next((each for each in reversed(keys[:column]) if each not in PARTS_OF_A_VALUE), "")
     follows = editor_of(kind, before)
     names_coordinate = editor_of(kind, match_of(rest, kind).key) in _SIDES
-    if part in ("minutes", "seconds") and follows in _SIDES and not (kind == "areas" and key):
-        return part if names_coordinate or not parse_heading(rest).words else ""
+    is_placed = names_coordinate or (follows in _SIDES and not parse_heading(rest).words)
+    if part in ("minutes", "seconds") and is_placed and not (kind == "areas" and key):
+        return part
     if not cells or (editor_of(kind, key) == "text" and key != "direction"):
         return ""
     if follows == "number" and not heading and all(map(unit_in, set(cells))):
@@ -132,7 +145,8 @@ def _part_in(
         is_named = part == "hemisphere" or editor_of(kind, key) in _SIDES
         if is_named or (follows in fits and (not heading or max(map(len, cells)) < 3)):
             return "hemisphere"
-        if not heading or (follows in fits and sides & {"W", "S"}):
+        may_be = follows in fits or (max(map(len, cells)) < 3 and is_unsigned(fits[0]))
+        if not heading or (may_be and sides & {"W", "S"}):
             return UNCLEAR_HEMISPHERE
     names_number = editor_of(kind, match_of(rest, kind).key) == "number"
     return "unit" if part == "unit" and (names_number or (follows == "number" and not key)) else ""
@@ -183,14 +197,15 @@ def owners_of_parts(layout: Layout, keys: Sequence[str], kind: Kind) -> dict[int
         if not free:
             raise InputError(f"{name_of(layout.fields[column])} has no column to belong to")
         named = match_of(part_named(layout.fields[column].heading)[1], kind).key
-        is_named = named not in ("longitude", "latitude") or named == keys[column - 1]
-
-        # The one that it names; else the nearest, and rather the one on its left.
-        def rank(n: int, column: int = column, named: str = named * is_named) -> tuple[bool, float]:
-            between = sum(
-                each not in PARTS_OF_A_VALUE for each in keys[min(n, column) : max(n, column)]
+        # The nearest of those that it names, and rather the one on its left.
+        ranks = {
+            n: (
+                not (named and keys[n].endswith(named)),
+                sum(each not in PARTS_OF_A_VALUE for each in keys[min(n, column) : max(n, column)])
+                + 1.5 * (n > column)
+                - (keys[n] == named),
             )
-            return not (named and keys[n].endswith(named)), between + 1.5 * (n > column)
-
-        owners.setdefault(min(free, key=rank), {})[part] = column
+            for n in free
+        }
+        owners.setdefault(min(free, key=ranks.__getitem__), {})[part] = column
     return owners

@@ -74,6 +74,8 @@ def _likely_unit(key: str, spec: Spec, values: list[float], records: Records) ->
     low, high = min(values), max(values)
     if key.endswith("frequency"):
         return "GHz" if high < 100 else "Hz" if low > 1e8 else "kHz" if low > 1e6 else "MHz"
+    if key == "reference_bandwidth":
+        return None
     if key.endswith(("bandwidth", "assigned_band")):
         if 120 < high <= 1000 and key == "bandwidth" and "emission" not in records:
             return None
@@ -81,6 +83,8 @@ def _likely_unit(key: str, spec: Spec, values: list[float], records: Records) ->
     if key == "symbol_rate":
         return "sps" if high > 1e5 else "ksps" if high >= 1000 else "Msps" if high < 100 else None
     if key.endswith("density"):
+        if "reference_bandwidth" in records:
+            return ""
         # Filings use 1 Hz, and licences 4 kHz, 40 kHz or 1 MHz.
         return spec.unit if high < -40 and "eirp" not in key else None
     if key.endswith(("efficiency", "roll_off")):

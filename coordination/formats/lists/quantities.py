@@ -201,6 +201,7 @@ _WHOLE_LINK = {
         "bandwidth, occupied bandwidth, necessary bandwidth, required bandwidth, obw; "
         "noise bandwidth, allocated bandwidth",
     ),
+    "reference_bandwidth": Quantity("Reference bandwidth", _LINK["bandwidth_mhz"], ""),
     "symbol_rate": Quantity("Symbol rate", _number("Msps", 1e-6, 5000), "symbol rate, sr, rs"),
     "roll_off": Quantity("Roll-off", _number("", 0, 100), "rolloff, alpha, α"),
 }

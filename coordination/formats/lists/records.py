@@ -31,6 +31,7 @@ _SPAN = re.compile(
     r"([0-9][0-9., ]*?) ?([a-z]*hz)? ?(?:[-–—]|to|a|à) ?([0-9][0-9., ]*?) ?([a-z]*hz)?",
     re.IGNORECASE,
 )
+_AFTER_A_PART = re.compile(r"(?:[.,]0+)? ?(?:[°º'′’\"″”]+|deg|min|sec)?$")
 _RULE = re.compile(r"[-=_:]+")
 _ANY_NUMBER = Spec("number", "")
 _COORDINATES = ("latitude", "longitude")
@@ -257,6 +258,10 @@ class Record:
         """Of the first of these quantities that has a value."""
         return self.parsed(str, *keys) or ""
 
+    def first_text(self, key: str) -> str:
+        """As typed, where several columns may hold one figure in their own spellings."""
+        return "".join(map(self.cell, self._filled((key,))[:1]))
+
     def number(self, *keys: str) -> float | None:
         if not self._records.columns_for(keys):
             return None
@@ -305,6 +310,11 @@ class Record:
     def _unit(self, column: int) -> str:
         beside = self._records.parts.get(column, {}).get("unit")
         unit = (beside is not None and self.cell(beside)) or self._records.fields[column].unit
+        records = self._records
+        if "reference_bandwidth" in records and records.keys[column].endswith("density"):
+            reference_mhz = self.number("reference_bandwidth")
+            if reference_mhz and not unit.lower().rstrip(")").endswith("hz"):
+                return f"{unit or 'dBW'}/{reference_mhz * 1e6:.0f} Hz"
         if not unit and beside is not None and self.cell(column)[-1:].isdigit():
             raise InputError("its unit is missing from the column of units")
         return unit
@@ -314,9 +324,11 @@ class Record:
         parts = {part: self.cell(n) for part, n in self._records.parts[column].items()}
         kind, text = type(cell), str(cell)
         if parts.get("minutes") or parts.get("seconds"):
-            minutes, seconds = (parts.get(each) or "0" for each in ("minutes", "seconds"))
-            minutes, seconds = minutes.rstrip("'′’ "), seconds.lstrip()
-            text = f"{text.rstrip('°º ')}° {minutes}" + f"' {seconds}" * (seconds != "0")
+            degrees, minutes, seconds = (
+                _AFTER_A_PART.sub("", each or "0")
+                for each in (text, *map(parts.get, ("minutes", "seconds")))
+            )
+            text = f"{degrees}° {minutes}" + f"' {seconds}" * (seconds != "0")
         if "hemisphere" not in parts:
             return kind(text)
         side, is_negative = parts["hemisphere"], text[:1] in "-−–"

@@ -76,6 +76,10 @@ def _is_geostationary(record: Record) -> bool:
     orbit = record.text("orbit_class").upper()
     if orbit and not re.match(r"GEO|GSO|I?GEO?S|INCLINED|G$", orbit):
         return False
+    if re.match(
+        r"drift|var|decay|graveyard|unknown|\?", record.first_text("longitude"), re.IGNORECASE
+    ):
+        return False
     return (record.number("inclination") or 0) <= _MOST_INCLINED_DEG
 
 

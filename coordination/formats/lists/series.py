@@ -31,6 +31,7 @@ _CLOCK = re.compile(
 )
 _DAY_S = 86_400
 _UNIX_TIMES_S = (9e8, 4e9)
+_SERIAL_DAYS = (30_000, 70_000)
 _NO_DAY = datetime(1970, 1, 1)
 
 
@@ -162,6 +163,11 @@ class _Clock:
             if not unit_named(field.unit or "?"):
                 if field.unit:
                     raise InputError(f"{name_of(field)}: “{field.unit[:20]}” is not a unit of time")
+                if _SERIAL_DAYS[0] < first_s < _SERIAL_DAYS[1] and samples[1][0] < first_s + 0.05:
+                    raise InputError(
+                        f"{name_of(field)} may count a spreadsheet's days, or seconds; format it "
+                        "as a date, or put (days) or (s) in its heading"
+                    )
                 self._records.remarks.guess("No unit is given, so s is taken", name_of(field))
         if self._has_days or is_unix:
             moment = _NO_DAY + timedelta(seconds=first_s)

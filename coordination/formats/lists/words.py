@@ -82,6 +82,9 @@ _SYNONYMS = {
         "area": "zona zone",
         "service": "servicio servico",
         "radius": "radio rayon raio",
+        "allocated": "alloc",
+        "reference": "ref referencia",
+        "factor": "fator facteur",
         "occupied": "ocupado ocupada occupee",
         "hemisphere": "hem hemi hemisferio",
         "unit": "units unidad unidades unite unites unidade uom",
@@ -98,6 +101,7 @@ _PHRASES = {
         "uplink": "u l, up link, earth to space, tierra espacio, terre espace, terra espaco",
         "downlink": "d l, down link, space to earth, espacio tierra, espace terre, espaco terra",
         "station": "e s, e t",
+        "satellite": "s c",
         "eirp": "e i r p, p i r e",
         "eirp density": "esd, eirpsd, eirpd",
         "bandwidth": "band width, b w, ancho de banda, anchura de banda, largura de banda, "
@@ -108,7 +112,8 @@ _PHRASES = {
         "facteur de qualite, facteur de merite",
         "c n": "cn, cnr",
         "i n": "inr",
-        "hemisphere": "e w, w e, n s, s n, e o, l o, east west, north south, e or w, n or s",
+        "hemisphere": "e w, w e, n s, s n, e o, l o, east west, north south, e or w, n or s, "
+        "east or west, north or south",
         "rolloff": "roll off",
         "backoff": "back off",
         "stationkeeping": "station keeping, mantenimiento en posicion, mantenimiento de posicion, "
@@ -129,6 +134,7 @@ _FILLERS = {
     "earth", "ground", "antenna", "ant", "antena", "antenne", "per", "to", "into", "of", "the",
     "centre", "center", "ctr", "central", "centrale", "centro", "at", "in", "de", "del", "la", "le",
     "du", "des", "da", "do", "en", "em", "por", "par", "terrena", "terrienne", "terrestre",
+    "na",
 }  # fmt: skip
 WEAK_WORDS = frozenset({
     "name", "carrier", "dish", "link", "nominal", "typical", "max", "peak", "value", "rf", "dd",
