@@ -26,7 +26,8 @@ def with_changes(reading: Reading, project: Project, summary: str) -> Proposal:
 def _changes(old: Model, new: Model, item: str, group: str) -> Iterator[list[Cell]]:
     specs = specs_of(type(new))
     for name in type(new).model_fields:
-        before, after, spec = getattr(old, name, None), getattr(new, name), specs.get(name)
+        before: Any = getattr(old, name, None)
+        after, spec = getattr(new, name), specs.get(name)
         if before is after or name == "assumed":
             continue
         if spec and spec.editor == "items":

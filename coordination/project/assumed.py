@@ -29,12 +29,13 @@ def marked(item: _Marked, notes: Mapping[str, str]) -> _Marked:
 
 def marks_in_use(item: Item) -> list[Assumed]:
     """Not those of fields that play no part, such as the pattern of a beam with contours."""
-    return [mark for mark in item.assumed if _is_in_use(item, mark.steps)]
+    return [mark for mark in item.assumed if is_in_use(item, mark.steps)]
 
 
-def _is_in_use(owner: Any, steps: list[str]) -> bool:
+def is_in_use(owner: Any, steps: Iterable[str]) -> bool:
+    """Whether a field and the groups that hold it are."""
     for step in steps:
-        spec = specs_of(type(owner)).get(step)
+        spec = specs_of(owner.__class__).get(step)
         if spec and not spec.in_use(owner):
             return False
         owner = getattr(owner, step)

@@ -74,6 +74,20 @@ class Exporting:
                 self.offer_view(menu, view)
         if isinstance(upper, MapView):
             self.offer_view(menu, MAP)
+        menu.addSeparator()
+        menu.addAction("&Inputs as a workbook…", self._save_inputs)
+
+    def _save_inputs(self) -> None:
+        self._document.commit()
+        project = self._document.project
+
+        def write(file: Path, progress: Progress) -> None:
+            from coordination.formats.project_book.writer import save_inputs
+
+            save_inputs(project, file, progress)
+
+        if file := self._choose_file("Export", f"{project.title} inputs", ".xlsx"):
+            self._write(file, write)
 
     def offer_table(self, menu: QMenu, source: Table | Matrix, noun: str = "Table") -> None:
         menu.addSeparator()

@@ -8,7 +8,8 @@ from gui.messages import hint_label, tooltip
 class AssumedLine(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.note, self.confirm = hint_label(), QToolButton(text="Confirm")
+        self.note, self.confirm = hint_label(), QToolButton()
+        self.confirm.setText("Confirm")
         self.confirm.setToolTip(
             tooltip("Accept this value. Results then stop saying it is assumed.")
         )

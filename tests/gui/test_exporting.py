@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QProgressDialog
 
-from coordination.formats import table_export
+from coordination.formats import import_file, table_export
 from coordination.project import Agreement, Project, load_project
 from coordination.project.settings import settings_type
 from gui.actions import exporting
@@ -86,11 +86,12 @@ def test_a_stale_table_is_never_exported(app, folder, has_been_updated):
     assert not list(folder.iterdir())
 
 
-def test_a_cancelled_study_offers_nothing_to_export(app, folder):
+def test_a_cancelled_study_offers_no_result_to_export(app, folder):
     app.window.live.cancel()
     menu = app.window.menus.export
     menu.aboutToShow.emit()
-    assert not any(action.isEnabled() for action in menu.actions())
+    offered = [each.text() for each in menu.actions() if each.isEnabled() and each.text()]
+    assert offered == ["&Inputs as a workbook…"]
 
 
 def test_a_slow_export_leaves_the_window_alive_and_can_be_cancelled(app, folder, monkeypatch):
@@ -178,3 +179,9 @@ def test_with_a_neighbour_chosen_the_report_is_the_record_for_it(app, folder, mo
     assert sent.names_of("network") == [ours.name, theirs.name] and sent.in_force == "Offer"
     assert all(link.cn_objective_db is None for link in sent.network().links)
     assert any(link.required_ci_db for link in sent.network().links)
+
+
+def test_the_inputs_are_exported_as_a_workbook_that_imports_back(app, folder):
+    app.trigger(app.window.menus.export, "Inputs as a workbook")
+    (file,) = folder.iterdir()
+    assert import_file(file).project == app.project

@@ -75,11 +75,9 @@ def table_across(grid: Grid, rows: list[GridRow]) -> Layout:
             )
 
     is_two_hops = sorted(ways) == sorted(WAYS)
-    for each in entries if corner is not None else ():
-        if (is_two_hops or words_of(each.cells[corner]) <= _NO_NAME) and isinstance(
-            each.cells, list
-        ):
-            each.cells[corner] = ""
+    for n, (place, cells) in enumerate(entries):
+        if corner is not None and (is_two_hops or words_of(cells[corner]) <= _NO_NAME):
+            entries[n] = Entry(place, [*cells[:corner], "", *cells[corner + 1 :]])
     if is_two_hops:
         found = [each for way in ways for each in fields([way.capitalize()])]
         entries = [Entry("the budget", [cell for each in entries for cell in each.cells])]

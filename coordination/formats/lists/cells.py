@@ -46,7 +46,7 @@ def number_in(cell: str, unit: str, spec: Spec, mark: DecimalMark, *, doubts_poi
     found = _MAYBE_THOUSANDS.match(text)
     if found is None or mark == found[2] or spec.editor != "number":
         return parse_number(text, spec, mark, unit)
-    readings = []
+    readings: list[float | None] = []
     for each in (".", ","):
         try:
             readings.append(parse_number(text, spec, each, unit))

@@ -72,7 +72,7 @@ def parse_heading(heading: str) -> Heading:
                 unknown.append(part)
     text, last = _unit_at_end(FOOTNOTE_MARK.sub("", _BRACKETED.sub(" ", text).rstrip()))
     whole = " ".join([text + last, *qualifiers])
-    powers = [each for each in units if (unit := unit_named(each)) and unit.quantity == "power"]
+    powers = [each for each in units if (named := unit_named(each)) and named.quantity == "power"]
     if powers and (per := _PER_BANDWIDTH.search(whole)):
         return Heading(words_of(whole.replace(per[0], " ")), f"{powers[0]}/{per[1]}")
     words = words_of(" ".join([text, *qualifiers]))

@@ -85,7 +85,7 @@ def new_station(fields: dict[str, Any], name: str, home: NetworkDraft, draft: Dr
     if "size_by" not in fields:
         raise InputError(f"the station “{clean_name(name)}” needs a diameter or a gain")
     gaps: dict[str, Any] = {"longitude_deg": home.network.longitude_deg}
-    notes = {}
+    notes: dict[str, str] = {}
     if "latitude_deg" not in fields:
         notes |= dict.fromkeys(
             SITE_FIELDS, _IN_THE_AREA if "area" in fields else _UNDER_THE_SATELLITE

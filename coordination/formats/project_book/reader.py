@@ -180,7 +180,8 @@ class _Book:
             if filed := cells.pop(book.AS_FILED, "") if sheet.model_type is Link else "":
                 listed += filter(None, [self._value(place, book.AS_FILED, filed, None)])
                 continue
-            listed.append(entry := {})
+            entry: _Entry = {}
+            listed.append(entry)
             for heading, cell in cells.items():
                 self._take(entry, sheet.model_type, place, heading, cell)
             own[(*names, str(entry.get("name")))] = entry

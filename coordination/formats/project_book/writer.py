@@ -19,6 +19,7 @@ from coordination.formats.project_book.sheets import Column, Sheet, columns_of, 
 from coordination.formats.table_export import write_text
 from coordination.progress import Progress, no_progress
 from coordination.project import Link, Network, Project
+from coordination.project.assumed import is_in_use
 from coordination.project.fields import Model, Spec, specs_of
 from coordination.project.filed_links import FiledLinks
 from coordination.project.parsing import field_text
@@ -109,11 +110,12 @@ def _add_rows(
                 row[column.heading] = cell
         rows.append(row)
         for child in sheet.children:
-            column = next((c for c in columns_of(sheet.model_type) if c.path == child.path), None)
-            is_spare = column and not _is_in_use(entry, child.path)
-            if not (
-                column and is_spare and attrgetter(".".join(child.path))(entry) == column.default
-            ):
+            held = attrgetter(".".join(child.path))(entry)
+            # Such as the starting table of a pattern that is no table.
+            defaults = [
+                each.default for each in columns_of(sheet.model_type) if each.path == child.path
+            ]
+            if held not in defaults or is_in_use(entry, child.path):
                 _add_rows(tables, child, entry, (*names, attrgetter("name")(entry)))
 
 
@@ -139,14 +141,6 @@ def _spread_tags(rows: list[_Row]) -> None:
                     row[book.TAG + name] = _Cell(_text(value))
 
 
-def _is_in_use(model: Any, path: tuple[str, ...]) -> bool:
-    for name in path:
-        if (spec := specs_of(type(model)).get(name)) and not spec.in_use(model):
-            return False
-        model = getattr(model, name)
-    return True
-
-
 def _cell(model: Model, column: Column, *, always: bool = False) -> _Cell | None:
     """None for what needs no cell. With `always`, that is only an empty list that is so anyway."""
     value = attrgetter(".".join(column.path))(model)
@@ -155,7 +149,7 @@ def _cell(model: Model, column: Column, *, always: bool = False) -> _Cell | None
     if column.path == ("assumed",):
         # With its value, so that the mark goes if that is changed in the workbook.
         return _Cell(_json({m.field: [m.note, attrgetter(m.field)(model)] for m in value}))
-    return _Cell(_spelt(value, column.spec), _is_in_use(model, column.path))
+    return _Cell(_spelt(value, column.spec), is_in_use(model, column.path))
 
 
 def _json(value: Any) -> str:
@@ -194,10 +188,10 @@ def _long_values(tables: dict[str, list[_Row]]) -> Iterator[_Row]:
     """Takes out what no cell can hold, such as contours, and gives it in pieces."""
     count = 0
     for row in (row for rows in tables.values() for row in rows):
-        for heading, (text, is_in_use) in row.items():
+        for heading, (text, in_use) in row.items():
             if isinstance(text, str) and len(text.encode("utf-16")) > 2 * _LONGEST_CELL:
                 count += 1
-                row[heading] = _Cell(f"{book.IN_LONG_VALUES}{count}", is_in_use)
+                row[heading] = _Cell(f"{book.IN_LONG_VALUES}{count}", in_use)
                 for start in range(0, len(text), _LONGEST_CELL // 2):
                     piece = text[start : start + _LONGEST_CELL // 2]
                     yield {"Long value": _Cell(count), "Text, between bars": _Cell(f"|{piece}|")}
@@ -226,8 +220,8 @@ def _workbook(tables: dict[str, list[_Row]], progress: Progress) -> bytes:
             for number, row in enumerate(rows, start=1):
                 if (done := done + 1) % 500 == 0:
                     progress(0.3 + 0.7 * done / count)
-                for heading, (value, is_in_use) in row.items():
-                    style = None if is_in_use else grey
+                for heading, (value, in_use) in row.items():
+                    style = None if in_use else grey
                     if not isinstance(value, str):
                         sheet.write_number(number, places[heading], _EveryDigit(value), style)
                     elif value:
