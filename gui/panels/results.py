@@ -29,7 +29,6 @@ from gui.workspace import Workspace
 _FEW_VIEWS = 5
 _BUDGETED = ("carrier_pairs", "coordination_triggers")
 _BUDGET = "Link budget"
-_CUT_SHORT = "Cancelled: this is only part of the answer."
 _NO_RESULT = Result("")
 _VIEWS_SHARE = 0.62
 _VIEWS_SHARE_OVER_A_GRID = 0.4
@@ -183,7 +182,8 @@ class ResultsPane(QWidget):
             return
         self._veil_timer.stop()
         self._set_veiled(bool(live.problem))
-        self.state.setText("" if live.problem else self._hint(result))
+        is_part = bool(result.pending and not live.problem)
+        self.state.setText(("More to come…" if live.is_running else "Cancelled") * is_part)
         # An empty project is not at fault; its message only says what to do next.
         is_fault = bool(live.problem and self._document.study and self._document.project.networks)
         self.summary.setText(with_units_held("✗ " * is_fault + live.problem or result.summary))
@@ -208,15 +208,6 @@ class ResultsPane(QWidget):
     def focus_filter(self) -> None:
         front = self.tables.front()
         (front if isinstance(front, Grid) else self).filter_box.line.setFocus()
-
-    def _hint(self, result: Result) -> str:
-        if result.pending:
-            return f"{result.pending.rstrip('.…')}…" if self._live.is_running else _CUT_SHORT
-        if not any(table.explain and len(table) for table in result.tables):
-            return ""
-        if any(table.items for table in result.tables):
-            return "Double-click a row for its terms; right-click for remedies."
-        return "Double-click a row to see its terms."
 
     def _set_veiled(self, is_veiled: bool) -> None:
         self.summary.setEnabled(not is_veiled)

@@ -3,11 +3,20 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QStatusBar
 
+from coordination.results.result import Result
 from gui import messages
 from gui.workspace import Workspace
 
 PATIENCE_MS = 400
 _MESSAGE_MS = 8000
+_CUT_SHORT = "Cancelled: this is only part of the answer."
+
+
+def _hint(result: Result | None) -> str:
+    tables = [table for table in result.tables if table.explain and len(table)] if result else []
+    if any(table.items for table in tables):
+        return "Double-click a row for its terms; right-click for remedies."
+    return "Double-click a row to see its terms." * bool(tables)
 
 
 def set_share(bar: QProgressBar, share_done: float) -> None:
@@ -44,7 +53,8 @@ class StatusBar(QStatusBar):
 
     def _follow_study(self) -> None:
         live = self._live
-        self.pending.setText(live.current.pending if live.current and live.is_running else "")
+        pending = live.current.pending if live.current else ""
+        self.pending.setText(pending if live.is_running else _CUT_SHORT * bool(pending))
         if not live.is_running:
             self._slow.stop()
             self._show_progress(False)
@@ -56,5 +66,5 @@ class StatusBar(QStatusBar):
             return
         warnings = live.current.warnings if live.current else ()
         count = f"{len(warnings)} warnings. " * (len(warnings) > 1)
-        self.warning.setText(f"⚠ {count}{warnings[0]}" if warnings else "")
+        self.warning.setText(f"⚠ {count}{warnings[0]}" if warnings else _hint(live.current))
         self.warning.setToolTip(messages.tooltip("\n".join(warnings)))

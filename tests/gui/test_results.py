@@ -120,7 +120,7 @@ def test_an_early_result_is_shown_unveiled_until_the_whole_replaces_it(app, monk
 
     show(app, monkeypatch, stages)
     qtbot.waitUntil(lambda: app.results.summary.text() == "So far.")
-    assert "the risk" in app.results.state.text() and app.window.status.cancel.isVisible()
+    assert app.window.status.pending.text() == "the risk" and app.window.status.cancel.isVisible()
     assert not app.results.views.currentWidget().veil.isVisible()
     assert app.window.live.result is None
     app.window.status.cancel.click()
