@@ -23,13 +23,14 @@ from coordination.formats.report.pdf_file import pdf_of
 from coordination.formats.report.pdf_tables import grid_flowables
 from coordination.formats.report.results import budget_blocks, result_blocks
 from coordination.progress import Cancelled, no_progress
-from coordination.project import Beam, Project, load_example, save_project
+from coordination.project import Agreement, Beam, Condition, Project, load_example, save_project
 from coordination.project.contours import Contour, Contours
 from coordination.project.editing import edited
 from coordination.project.fields import Item, flag, number
 from coordination.project.settings import settings_type
 from coordination.results.cells import LazyCells
 from coordination.results.result import Axis, Column, Curve, Plot, Result, Table
+from coordination.studies.baseline import pinned
 from tests.formats import gallery
 
 PAIRS = settings_type("carrier_pairs")(name="Carrier pairs")
@@ -365,3 +366,16 @@ def test_of_millions_of_rows_only_a_few_are_read():
     assert "Failing rows among the rest: 1,234,367." in grid.note
     _, scope, *_ = budget_blocks(result, ReportLimits(), no_progress)
     assert "worst 20 of the 1,234,567 failing" in scope.text and sum(read) < 5000
+
+
+def test_a_report_shows_a_saved_baseline_and_the_agreement_that_it_is_under(tmp_path):
+    project = pinned(pairs_project(), PAIRS.name)
+    ours, theirs = project.names_of("network")[:2]
+    silence = Condition(kind="downlink_density", party=theirs, eirp_density_dbw_hz=-60)
+    offer = Agreement(name="Offer", network=ours, neighbour=theirs, conditions=[silence])
+    save_project(project.changed(agreements=[offer]), source := tmp_path / "p.offaxis")
+    options = ["--agreement", "offer", "--budgets", "1", "-o", str(tmp_path / "r.html")]
+    assert main(["report", str(source), *options]) == 0
+    page = Page(tmp_path / "r.html")
+    assert "Δ Margin (dB)" in page.text and "Under “Offer”" in page.text
+    assert "at or below −60 dB(W/Hz)" in page.titled("Offer ▸ Conditions")[0][1][0][2]

@@ -25,6 +25,7 @@ from coordination.project.settings import StudySettings
 from coordination.project.storage import project_to_bytes
 from coordination.results.map_layers import map_layers
 from coordination.studies import run_study
+from coordination.studies.baseline import with_baseline
 
 BY_HAND = (
     "Within each part of a budget, start from Power and add or subtract each term that has a "
@@ -82,7 +83,8 @@ def study_blocks(
     heading = Heading(study.name, 1)
     settings = list(Inputs(limits).of_model(study, f"Settings: {study.title}", "Settings ▸ "))
     try:
-        result = run_study(project, study, part_of(progress, 0, 0.8))
+        result = run_study(project, study, part_of(progress, 0, 0.7))
+        result = with_baseline(project, study, result, part_of(progress, 0.7, 0.8))
     except InputError as error:
         return error, [heading, Text(f"Not calculated: {error}", "warning"), *settings], []
     warned = f" Warnings: {len(result.warnings)}." if result.warnings else ""

@@ -172,7 +172,7 @@ def _plain_mark(item: Model, mark: Assumed) -> Assumed:
     owner: Any = item
     labels = []
     for step in mark.steps:
-        labels.append(getattr(specs_of(type(owner)).get(step), "label", step))
+        labels.append(getattr(specs_of(owner.__class__).get(step), "label", step))
         owner = getattr(owner, step)
     return mark.changed(note=f"the value of “{' ▸ '.join(labels)}”"[:MAX_NAME_LENGTH])
 

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 from xml.sax.saxutils import escape
@@ -12,13 +12,13 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.shared import Mm, Pt, RGBColor
 
-from coordination.formats.drawing.figures import png_of
+from coordination.formats.drawing.figures import house_style, png_of
 from coordination.formats.report.blocks import Block, Document, Entry, Grid, Heading, Picture, Text
+from coordination.formats.report.pdf_tables import Part, fitted_parts
 from coordination.progress import Progress
 
 _WIDTH_MM = 180
-_TWIPS_PER_MM = 56.7
-_MOST_COLUMNS = 12
+_TWIPS_PER_PT = 20
 _STYLES = {"answer": "Answer", "note": "Note", "warning": "Warning", "point": "List Bullet"}
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -83,36 +83,22 @@ def _blank(document: Document) -> Any:
 
 
 def _add_grid(file: Any, grid: Grid) -> None:
-    for text, style in (grid.title, "Table title"), (grid.note, "Note"):
-        if text:
-            file.add_paragraph(_clean(text), style).paragraph_format.keep_with_next = True
-    keys = list(range(min(grid.key_columns, _MOST_COLUMNS // 2, len(grid.headings))))
-    rest, room = range(len(keys), len(grid.headings)), _MOST_COLUMNS - len(keys)
-    style_id = file.styles["Table text"].style_id
-    for start in range(0, max(len(rest), 1), room) if grid.rows else ():
-        # Cell by cell, python-docx takes seconds for one long table.
-        table = parse_xml("".join(_table(grid, [*keys, *rest[start : start + room]], style_id)))
-        file.add_paragraph(style="Table text")._p.addprevious(table)
+    # Measured in the PDF's font, which is wider than any that Word may take.
+    with house_style():
+        parts = list(fitted_parts(grid, Mm(_WIDTH_MM).pt))
+    for part in parts:
+        for text, style in (part.grid.title, "Table title"), (part.grid.note, "Note"):
+            if text:
+                file.add_paragraph(_clean(text), style).paragraph_format.keep_with_next = True
+        if grid.rows:
+            # Cell by cell, python-docx takes seconds for one long table.
+            table = parse_xml("".join(_table(part, file.styles["Table text"].style_id)))
+            file.add_paragraph(style="Table text")._p.addprevious(table)
 
 
-def _widths_twips(grid: Grid, columns: Sequence[int]) -> list[int]:
-    """By the longest text, of which a long one may wrap. A number or a word does not."""
-    least, whole = [], []
-    for column in columns:
-        texts = {row[column].shown for row in grid.rows}
-        words = [word for text in (*texts, grid.headings[column]) for word in text.split()]
-        unbroken = [row[column].shown for row in grid.rows if row[column].style != "text"]
-        least.append(1.45 * min(max(map(len, ["", *words, *unbroken])), 20) + 2.5)
-        whole.append(max(least[-1], 1.35 * max(map(len, texts)) + 2.5))
-    wanted = sum(whole) - sum(least)
-    share = min(max(_WIDTH_MM - sum(least), 0) / (wanted or 1), 1)
-    widths_mm = [low + share * (high - low) for low, high in zip(least, whole, strict=True)]
-    scale = min(_WIDTH_MM / sum(widths_mm), 1)
-    return [round(each * scale * _TWIPS_PER_MM) for each in widths_mm]
-
-
-def _table(grid: Grid, columns: Sequence[int], style_id: str) -> Iterator[str]:
-    widths = _widths_twips(grid, columns)
+def _table(part: Part, style_id: str) -> Iterator[str]:
+    grid, columns = part.grid, part.columns
+    widths = [round(each * _TWIPS_PER_PT) for each in part.widths_pt]
     numeric = [grid.is_numeric(column) for column in columns]
 
     def cell(entry: Entry, place: int, is_heading: bool) -> str:

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from coordination.formats.report.blocks import Block, Entry, Grid, Heading, Text, text_grid
 from coordination.formats.report.limits import ReportLimits
-from coordination.project import Network
+from coordination.project import Agreement, Network
+from coordination.project.agreements import condition_sentence
 from coordination.project.contours import Contours
 from coordination.project.fields import Item, Model, Spec, specs_of
 from coordination.project.filed_links import FiledLinks
@@ -17,6 +18,7 @@ from coordination.project.parsing import field_text
 _ITEMS_ACROSS = 4
 _MAX_LISTED_VALUES = 60
 _GROUPS = specs_of(Network)["groups"].label
+_CONDITIONS = specs_of(Agreement)["conditions"].label
 
 
 class _Field(NamedTuple):
@@ -68,6 +70,8 @@ def _text(value: Any, spec: Spec) -> str:
         options = spec.labelled_options()
         keys = [value] if spec.editor == "choice" else value
         return ", ".join(options.get(key, key) for key in keys)
+    if spec.editor == "references":
+        return ", ".join(value)
     if spec.editor == "numbers" and len(value) > _MAX_LISTED_VALUES:
         return (
             f"{len(value):,} values from {min(value):g} to {max(value):g}. "
@@ -151,13 +155,27 @@ class Inputs:
             yield from self._long_fields(each.fields, f"{each.label} ▸ ")
             for field in each.fields:
                 value = field.value
+                if field.label == _CONDITIONS:
+                    continue
                 if isinstance(value, FiledLinks):
                     filed[each.label] = self._filed(value, each.label)
                     value = filed[each.label].links
                 if field.spec.editor == "items" and value:
                     parts.setdefault((field.key, field.label), {})[each.label] = value
+        for item in (item for items in by_owner.values() for item in items):
+            if isinstance(item, Agreement) and item.conditions:
+                yield self._conditions(item)
         for key in sorted(parts):
             yield from self.of_items(key[1], parts[key], filed if key[1] == _GROUPS else None)
+
+    def _conditions(self, agreement: Agreement) -> Grid:
+        count, most = len(agreement.conditions), self.limits.rows
+        rows = [
+            [str(number), each.name, condition_sentence(agreement, each, _MAX_LISTED_VALUES)]
+            for number, each in enumerate(agreement.conditions[:most], start=1)
+        ]
+        grid = text_grid(f"{agreement.name} ▸ {_CONDITIONS}", ["No.", "Name", "Condition"], rows)
+        return replace(grid, note=f"Cut: the first {most:,} of {count:,}." * (count > most))
 
     def _rank(self, name: str, owner: str) -> int:
         """0 if a budget names the item, 1 if a table does, and otherwise 2."""

@@ -22,7 +22,7 @@ from coordination.progress import Progress, part_of
 from coordination.project import Rules
 from coordination.units import Floats, Indices, to_db
 
-MAX_PAIRS = 4000
+MAX_PAIRS = 10_000
 MAX_SEARCH_CELLS = 200_000
 _MOST_TERMS = 60
 """In one link's sum, which is one formula, and that may have 8,192 characters."""

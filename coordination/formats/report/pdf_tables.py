@@ -45,8 +45,15 @@ class _Width(NamedTuple):
     unwrapped_pt: float
 
 
-def grid_flowables(grid: Grid, page_pt: float) -> Iterator[tuple[float, list[Flowable]]]:
-    """For each part: the height that it needs to start on a page, and its flowables."""
+class Part(NamedTuple):
+    """As many of a grid's columns as the page has room for."""
+
+    grid: Grid
+    columns: list[int]
+    widths_pt: list[float]
+
+
+def fitted_parts(grid: Grid, page_pt: float) -> Iterator[Part]:
     widths = [_width(grid, column) for column in range(len(grid.headings))]
     parts = _parts([width.least_pt for width in widths], grid.key_columns, page_pt)
     if len(parts) > 1 and sum(w.unwrapped_pt for w in widths[: grid.key_columns]) > page_pt / 4:
@@ -56,12 +63,18 @@ def grid_flowables(grid: Grid, page_pt: float) -> Iterator[tuple[float, list[Flo
         widths.insert(0, _width(grid, 0))
         parts = _filled_parts(widths, grid.key_columns, page_pt)
     for number, columns in enumerate(parts, start=1):
-        title = f"{grid.title} (columns, part {number} of {len(parts)})"
-        title = title if len(parts) > 1 and grid.title else grid.title
-        texts = (title, _TITLE), (grid.note * (number == 1), _NOTE)
+        which = f" (columns, part {number} of {len(parts)})" * (len(parts) > 1 and grid.title != "")
+        own = replace(grid, title=grid.title + which, note=grid.note * (number == 1))
+        yield Part(own, columns, _fitted([widths[each] for each in columns], page_pt))
+
+
+def grid_flowables(grid: Grid, page_pt: float) -> Iterator[tuple[float, list[Flowable]]]:
+    """For each part: the height that it needs to start on a page, and its flowables."""
+    for part in fitted_parts(grid, page_pt):
+        texts = (part.grid.title, _TITLE), (part.grid.note, _NOTE)
         flowables: list[Flowable] = [paragraph(text, look) for text, look in texts if text]
         if grid.rows:
-            flowables.append(_table(grid, columns, _fitted([widths[c] for c in columns], page_pt)))
+            flowables.append(_table(*part))
         height_pt = sum(each.wrap(page_pt, _UNBROKEN_PT)[1] + 2 for each in flowables)
         yield (height_pt if height_pt < _UNBROKEN_PT else 100), flowables
 

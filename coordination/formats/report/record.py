@@ -58,10 +58,11 @@ _REMARKS = {
     kinds.DOWNLINK_UNPROTECTED: "Not protected down",
 }
 _CASE_HEADINGS = [
-    *("Link", "Driven by", "Margin (dB)", "C/I (dB)", "Required (dB)"),
-    *("e.i.r.p. (dBW)", "Density (dBW/Hz)"),
-    *("Largest interferer", "Its e.i.r.p. (dBW)", "Its density (dBW/Hz)", "Remark"),
+    *("Link", "Beam, group", "Driven by", "Margin (dB)", "C/I (dB)", "Required (dB)"),
+    *("e.i.r.p. (dBW)", "Density (dBW/Hz)", "Largest interferer", "Its beam, group"),
+    *("Its e.i.r.p. (dBW)", "Its density (dBW/Hz)", "Remark"),
 ]
+"""A column that is empty is left out."""
 _HOW_TO_READ = (
     "Each row is a single entry: one link against all the other network's carriers together. "
     "e.i.r.p. and density are those of the direction that drives it, under the conditions. The "
@@ -257,6 +258,13 @@ def _largest_part(found: Assessment, row: int) -> tuple[Direction, int]:
     return way, int(start + np.lexsort(tuple(levels))[-1])
 
 
+def _named(carriers: Carriers, row: int, way: Direction) -> list[Entry]:
+    """A filed link is found in its filing by its beam and its group."""
+    leg = carriers.leg(way).one(row)
+    filed = f"{leg.beam_name}, {leg.group_id}" if leg and leg.group_id else ""
+    return [Entry(carriers.key(row)[1]), Entry(filed)]
+
+
 def _sent(carriers: Carriers, row: int, way: Direction) -> list[Entry]:
     legs = carriers.leg(way).take([row])
     levels = legs.power_dbw + peak_gains_dbi(legs, way), densities_db(legs, way)
@@ -281,24 +289,25 @@ def _case_grids(findings: Findings, cases: Sequence[_Case]) -> Iterator[Grid]:
             doubt = "C/N in doubt" * bool(in_question[at])
             lines.append(
                 [
-                    Entry(found.victims.key(victim)[1]),
+                    *_named(found.victims, victim, way),
                     Entry(f"{band} {way.removesuffix('link')}"),
                     _margin(margin_db),
                     Entry(cell_text(ci_db), "number"),
                     Entry(cell_text(required_db if np.isfinite(margin_db) else None), "number"),
                     *_sent(found.victims, victim, way),
-                    Entry(found.interferers.key(source)[1]),
+                    *_named(found.interferers, source, way),
                     *_sent(found.interferers, source, way),
                     Entry("; ".join(filter(None, [_REMARKS.get(conceded[at]), doubt]))),
                 ]
             )
         if lines:
-            width = len(_CASE_HEADINGS) - (not any(line[-1].text for line in lines))
+            used = [n for n in range(len(_CASE_HEADINGS)) if any(line[n].text for line in lines)]
             note = "Required is less the term X." * is_examination(
                 findings.disclosure.project.rules
             )
             title = "To {} from {}".format(*findings.parties[:: -1 if number else 1])
-            yield Grid(title, _CASE_HEADINGS[:width], [line[:width] for line in lines], note=note)
+            headings = [_CASE_HEADINGS[n] for n in used]
+            yield Grid(title, headings, [[line[n] for n in used] for line in lines], note=note)
 
 
 def _signatures(findings: Findings) -> Iterator[Block]:

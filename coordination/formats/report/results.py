@@ -106,9 +106,11 @@ def _taken_out(columns: dict[Column, list[Entry]], key_columns: int) -> str:
     """Removes the columns that say the same in every row, and says it once."""
     said = []
     for column, entries in list(columns.items())[key_columns:]:
-        if len(entries) > _ROWS_WITHOUT_MARGINS and len(set(entries)) == 1 and not column.is_margin:
-            del columns[column]
-            if entries[0].text not in ("", NOT_APPLICABLE):
+        if len(entries) > _ROWS_WITHOUT_MARGINS and len(set(entries)) == 1:
+            if entries[0].text in ("", NOT_APPLICABLE):
+                del columns[column]
+            elif not column.is_margin:
+                del columns[column]
                 said.append(f"{heading_text(column)}: {entries[0].text}")
     return f"In every row here, {'; '.join(said)}." * bool(said)
 
