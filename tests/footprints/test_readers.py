@@ -405,3 +405,15 @@ def test_any_geometry_never_crashes(lines, boresights):
     contours = [(level, points + points[:closed]) for level, points, closed in lines]
     survives(gxt(gxt_diagram(contours, boresights)))
     survives(gxt(gxt_area(*(points for _, points in contours))))
+
+
+def test_one_empty_ring_is_skipped_and_listed():
+    ring = [[7, 42], [13, 42], [13, 48], [7, 48], [7, 42]]
+    features = [
+        {"properties": {"name": name}, "geometry": {"type": "Polygon", "coordinates": [points]}}
+        for name, points in [("44 dBW", ring), ("40 dBW", []), ("36 dBW", [[1, 1]] * 4)]
+    ]
+    text = json.dumps({"type": "FeatureCollection", "name": "Demo 13E", "features": features})
+    proposal = import_text(text)
+    assert len(proposal.project.networks[0].beams[0].contours.lines) == 1
+    assert sum("is empty" in each for each in proposal.skipped) == 2

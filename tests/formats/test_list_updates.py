@@ -6,12 +6,14 @@ import pytest
 
 from coordination.errors import InputError
 from coordination.formats import import_file
+from coordination.formats.lists.templates import template
 from coordination.project import edited
 from coordination.project.assumed import marks_in_use
 from coordination.project.settings import settings_type
 from coordination.studies import run_study
 from tests.formats.journeys import made_up_footprint
 from tests.formats.samples import sample
+from tests.formats.test_lists import proposed
 from tests.formats.test_untidy_lists import eirp_dbw, imported, part
 
 LIST = (
@@ -41,6 +43,12 @@ def test_the_same_list_twice_changes_nothing(project):
     proposal = imported(LIST, project)
     assert proposal.project == project and proposal.summary.endswith("It changes nothing.")
     assert [link.name for link in project.networks[0].links] == ["a", "b", "b (2)"]
+
+
+def test_nor_does_a_workbook_whose_sheets_refer_to_each_other():
+    contents = template("all", ".xlsx")
+    once = proposed(contents).project
+    assert proposed(contents, once).project == once
 
 
 def test_nor_after_the_user_has_worked_on_the_project(project, tmp_path):

@@ -392,6 +392,11 @@ def test_a_name_is_one_name_however_its_accents_are_stored():
     assert len(imported(f"Network,Slot,{HEAD} / Bré,1,{A} / Bre\u0301,1,{B}").project.networks) == 1
 
 
+def test_headings_on_every_page_make_one_table():
+    text = " / ".join(f"Name,Longitude / A{page},1" for page in range(600))
+    assert imported(text).summary == "Imports 600 satellites."
+
+
 def test_nothing_is_left_out_without_a_word():
     proposal = imported(
         f"Plan / {UP},Power (dBW),Rain margin (dB),Tsys (K),Customer / "

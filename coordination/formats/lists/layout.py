@@ -93,13 +93,15 @@ def tables_down(grid: Grid, rows: list[GridRow], heading_row: int | None) -> lis
         return [_table(grid, rows[:start], [], 0, rows[start:])]
     tables: list[Layout] = []
     headings, top = headings_around(rows, anchor, 0), 0
-    for following in _later_headings(rows, headings.last + 1):
+    count, is_list = 1, known_headings(headings.texts) > 1
+    for following in _later_headings(rows, headings.last + 1) if is_list else ():
+        count += following.texts != headings.texts
         end = following.first
         while end > headings.last + 1 and _is_title(rows[end - 1]):
             end -= 1
         tables += _side_by_side(_headed(grid, rows, top, headings, end))
         headings, top = following, end
-        if len(tables) > MAX_TABLES:
+        if count > MAX_TABLES:
             raise InputError(f"it holds more than {MAX_TABLES} tables")
     tables += _side_by_side(_headed(grid, rows, top, headings, len(rows)))
     return _continued(tables)

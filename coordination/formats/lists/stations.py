@@ -34,7 +34,7 @@ _FIELD_OF = {
     "pointing_error": "pointing_error_deg",
 }
 _UNDER_THE_SATELLITE = "a site under the satellite, until a carrier puts the station in a beam"
-_EFFICIENCY = "an efficiency of 70 %"
+_EFFICIENCY = "an efficiency of 0.7"
 _IN_THE_AREA = "a stated site under the satellite, for a station that is anywhere in its area"
 
 
