@@ -1,6 +1,8 @@
 import pytest
+from pypdf import PdfReader
 
 from coordination.formats import import_text
+from coordination.formats.report import save_report
 from coordination.project import edited
 from coordination.project.assumed import confirmed
 from coordination.project.settings import settings_type
@@ -54,4 +56,10 @@ def test_an_edit_or_a_confirmation_ends_it(project):
 
 
 def test_a_study_that_uses_no_network_says_nothing(project):
-    assert said(project, "coverage") == ""
+    assert said(project, "fading", laws=[{"law": "rayleigh"}]) == ""
+
+
+def test_the_report_says_so_on_its_first_page(project, tmp_path):
+    save_report(project, tmp_path / "report.pdf", studies=[])
+    page = " ".join(PdfReader(tmp_path / "report.pdf").pages[0].extract_text().split())
+    assert "not confirmed: a beam with the same gain over the whole Earth" in page

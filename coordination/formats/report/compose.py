@@ -20,6 +20,7 @@ from coordination.formats.report.limits import ReportLimits
 from coordination.formats.report.results import budget_blocks, result_blocks
 from coordination.progress import Progress, part_of
 from coordination.project import Project
+from coordination.project.assumed import assumed_sentences, marked_items
 from coordination.project.fields import specs_of
 from coordination.project.settings import StudySettings
 from coordination.project.storage import project_to_bytes
@@ -101,6 +102,7 @@ def _opening(
 ) -> Iterator[Block]:
     digest = hashlib.sha256(project_to_bytes(project)).hexdigest()
     yield Text(f"SHA-256 of the project, as this version saves it: {digest}", "note")
+    yield from (Text(each, "warning") for each in assumed_sentences(marked_items(project)))
     if project.notes:
         yield Text(project.notes)
     if answers:
