@@ -1,6 +1,8 @@
 """Edits as functions from one project to the next. A path says where in the project."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, count
 from typing import Any, cast
 
 from pydantic import ValidationError
@@ -51,6 +53,13 @@ def label_at(project: Project, path: Path) -> str:
         elif (spec := spec_at(project, path[:end])).editor != "items" or end == len(path):
             labels.append(spec.label)
     return " ▸ ".join(labels)
+
+
+def numbered_name(wanted: str, taken: Collection[str]) -> str:
+    """As `free_name`, for a name that may end in another's: “Offer to East 1 (2)”."""
+    stem = re.sub(r" \(\d+\)$", "", wanted)[: MAX_NAME_LENGTH - 10].rstrip()
+    names = chain([wanted], (f"{stem} ({number})" for number in count(2)))
+    return next(name for name in names if name not in taken)
 
 
 def free_name(wanted: str, taken: Collection[str]) -> str:
@@ -213,7 +222,8 @@ def replaced(project: Project, path: Path, new: Model) -> Project:
 def added(project: Project, collection: Path, item: Item) -> tuple[Project, Path]:
     """The project with one more item, under a free name, and the path of that item."""
     siblings = value_at(project, collection)
-    item = item.changed(name=free_name(item.name, names_in(siblings)))
+    name_of = numbered_name if collection[0] == "agreements" else free_name
+    item = item.changed(name=name_of(item.name, names_in(siblings)))
     longer = siblings + (item,)  # noqa: RUF005 - unpacking would make a filing's links
     draft = _studies_following(project, _put(project, collection, longer), collection)
     return _checked(draft, collection, across_items=True), (*collection, len(siblings))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from coordination.errors import InputError
 from coordination.project.agreements import Agreement, Condition
-from coordination.project.editing import added, free_name, replaced
+from coordination.project.editing import added, numbered_name, replaced
 from coordination.project.model import Project
 from coordination.project.references import Path
 from coordination.project.settings import StudySettings
@@ -88,6 +88,6 @@ def joined_conditions(old: Sequence[Condition], new: Sequence[Condition]) -> tup
     """The new ones take free names."""
     by_name = {each.name: each for each in old}
     for each in new:
-        name = free_name(each.name, by_name)
+        name = numbered_name(each.name, by_name)
         by_name[name] = each if name == each.name else each.changed(name=name)
     return tuple(by_name.values())

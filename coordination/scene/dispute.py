@@ -52,6 +52,8 @@ class Dispute:
             interferers = self._chosen(self.interferer, link)
         else:
             interferers = self.everyone.take(~self.everyone.in_network(self.network))
+        self.all_victims, self.all_interferers = victims, interferers
+        """With those that overlap nothing of the other side."""
         self.victims = victims.take(meets_any(victims, interferers))
         self.interferers = interferers.take(meets_any(interferers, victims))
         source = interferers.label(0) if link else self.interferer or "all networks"

@@ -62,15 +62,22 @@ def condition_name(lead: str, names: Sequence[str]) -> str:
 
 
 def ceilings_over(
-    carriers: Carriers, way: Direction, rows: Indices, density_db: Floats, *, with_copies: bool
+    carriers: Carriers,
+    way: Direction,
+    rows: Indices,
+    density_db: Floats,
+    spared: Indices | None = None,
 ) -> Iterator[Condition]:
-    """That hold these rows, of one network's carriers, to these densities: one for each density."""
+    """That hold these rows, of one network's carriers, to these densities: one for each density.
+
+    With `spared`, each covers the copies of its emissions too, but for those rows.
+    """
     kind, field = CEILINGS[way]
     stated_db = np.floor(density_db * 1000 + 1e-6) / 1000
     for ceiling_db in np.unique(stated_db)[::-1].tolist():
         covered = rows[stated_db == ceiling_db]
-        if with_copies:
-            covered = np.append(covered, np.setdiff1d(copies_of(carriers, covered, [way]), rows))
+        if spared is not None:
+            covered = np.append(covered, np.setdiff1d(copies_of(carriers, covered, [way]), spared))
         names, party = link_names(carriers, covered), carriers.key(covered[0])[0]
         value: dict[str, Any] = {"kind": kind, field: ceiling_db}
         name = condition_name(f"{party} {way.removesuffix('link')}", names)
@@ -151,7 +158,7 @@ def with_edits_as_offer(project: Project, filed: Project) -> tuple[Project, Path
             is_lower = getattr(now, way).power_dbw < filed_dbw - 1e-6
             rows = np.flatnonzero(is_lower[carriers.link] & legs.present)
             density_db = densities_db(legs, way)[rows]
-            conditions += ceilings_over(carriers, way, rows, density_db, with_copies=False)
+            conditions += ceilings_over(carriers, way, rows, density_db)
             restored += [
                 ((*links, place, way, "power_dbw"), filed_dbw.item(place))
                 for place in carriers.link[rows].tolist()

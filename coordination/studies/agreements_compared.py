@@ -153,9 +153,8 @@ def run(project: Project, settings: AgreementsComparedSettings, progress: Progre
     parts = [
         (f"To {name}", [sides[n].failing for sides in standings]) for n, name in enumerate(names)
     ]
-    parts.append(
-        ("Accepted or unprotected", [sum(s.conceded for s in sides) for sides in standings])
-    )
+    if any(conceded := [sum(side.conceded for side in sides) for sides in standings]):
+        parts.append(("Accepted or unprotected", conceded))
     return Result(
         f"{_summary(names, titles, failing, best, standings)} {convention_name(project.rules)}.",
         [
@@ -206,6 +205,8 @@ def _summary(
         f"{harmed:,} from third networks made to fail or worse" * bool(harmed),
     ]
     cost = f", with {' and '.join(filter(None, costs))}" * any(costs)
+    if failing[best] == failing[0]:
+        return f"{opening} None leaves fewer; “{titles[best]}” leaves the least shortfall{cost}."
     return f"{opening} “{titles[best]}” leaves the fewest, {failing[best]:,}{cost}."
 
 
@@ -250,7 +251,6 @@ def _side_by_side(
     ]
     columns = [
         Column("Agreement", titles),
-        Column("Status", [each[:1].upper() + each[1:] for each in states]),
         *of_each("Failing to {}", "Failing to {}", lambda s: s.failing, tip="Single entries."),
         *of_each("Worst to {}", "Worst to {}", lambda s: s.worst_db, "dB", is_margin=True),
         *of_each(
@@ -272,6 +272,7 @@ def _side_by_side(
             tip="Links whose C/N is under their objective.",
             **rare,
         ),
+        Column("Status", [each[:1].upper() + each[1:] for each in states]),
         Column("Conditions", [0, *(len(each.conditions) for each in offers)], format=",d"),
         Column("Shortfall", list(map(_shortfall_db, standings)), "dB"),
         *of_each("Failing pairs to {}", "Failing pairs to {}", lambda s: s.failing_pairs),

@@ -1,12 +1,24 @@
 """The line over the results, with the choices that every study follows."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QWidget
 
 from coordination.project.negotiation import under_agreement, with_neighbour
+from gui import theme
 from gui.forms.editors import Combo
-from gui.messages import hint_label, plain_label, tooltip
+from gui.messages import plain_label, tooltip
 from gui.workspace.document import Document
+
+
+class _State(QLabel):
+    """Cut at its end where the line is short."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        painter = QPainter(self)
+        painter.setPen(theme.faint_ink())
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        painter.drawText(self.rect(), self.alignment(), text)
 
 
 class Toolbar(QWidget):
@@ -15,15 +27,15 @@ class Toolbar(QWidget):
         self._document = document
         self._line = QHBoxLayout(self)
         self._line.setContentsMargins(0, 0, 0, 0)
-        self.neighbour = self._add_chooser("With", 12)
+        self.neighbour = self._add_chooser("With", 11)
         self.neighbour.setToolTip(tooltip("Every study with a neighbour or an interferer follows."))
         self.neighbour.activated.connect(self._choose_neighbour)
-        self.agreement = self._add_chooser("Under", 17)
+        self.agreement = self._add_chooser("Under", 16)
         self.agreement.setToolTip(tooltip("The agreement that lies over the filed values."))
         self.agreement.activated.connect(self._choose_agreement)
-        self.study = self._add_chooser("Study", 18)
+        self.study = self._add_chooser("Study", 16)
         self.study.activated.connect(document.show_study)
-        self.state = hint_label(wrap=False)
+        self.state = _State()
         self.state.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.state.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._line.addWidget(self.state, 1)

@@ -3,7 +3,7 @@ import pytest
 from coordination.errors import InputError
 from coordination.project import Agreement, Condition, Project, edited, under_agreement
 from coordination.project.agreements import KINDS, condition_sentence
-from coordination.project.editing import removed
+from coordination.project.editing import duplicated, removed
 from coordination.project.negotiation import with_conditions, with_neighbour
 from coordination.project.starters import new_project, with_new_item, with_new_study
 from coordination.project.storage import project_from_bytes, project_to_bytes
@@ -94,3 +94,10 @@ def test_each_kind_has_its_sentence():
         "B keeps the e.i.r.p. density at the beam's peak at or below −21.5 dB(W/Hz) on its "
         "downlinks from 11700 to 12200 MHz in the beams “N” and “S”."
     )
+
+
+def test_a_copy_does_not_take_the_name_of_another_neighbour(offered):
+    project = edited(offered, ("agreements", 0), name="Offer to East 1")
+    for _ in range(2):
+        project, path = duplicated(project, ("agreements", len(project.agreements) - 1))
+    assert project.agreements[path[1]].name == "Offer to East 1 (3)"

@@ -301,3 +301,88 @@ def test_results_that_rest_on_held_or_moved_contours_are_flagged():
         study(project, "flux_density"),
     ):
         assert any("last contour" in each for each in result.warnings), result.summary
+
+
+SPECTRUM = "Frequency and polarisation"
+
+
+def test_the_headline_says_what_a_remedy_harms():
+    result = remedies(project_of(network("A", 0), network("B", 2), network("C", 5.5)))
+    free, costly = result.summary.split("at a cost")
+    assert "A moved to a separation" in free and "harms" not in free
+    assert "downlink power density of B at −69.82 dB(W/Hz) (harms 2 pairs)" in costly
+    separation = next(each for each in result.figures if each.label == "Smallest separation")
+    assert separation.note == "harms 2 pairs"
+    headings = [each.shown_heading for each in result.table("Worst case").columns]
+    assert "Margin then, B (dB)" in headings and not any("Their" in each for each in headings)
+
+
+@pytest.mark.parametrize(("required_db", "is_most"), [(19.0, True), (25.5, True), (32.0, False)])
+def test_it_says_when_most_of_a_dishs_gain_is_a_step(required_db, is_most):
+    """S.580 side lobes fall from 52 − 10 log(D/λ) to 29 as D/λ reaches 50: by 6.0 dB."""
+    ours = network("A", 0, link(required_ci_db=required_db))
+    result = remedies(project_of(ours, network("B", 2), pattern=StationPattern(name="pattern")))
+    assert ("6.0 of its" in result.summary) == is_most
+    assert any("a step in the pattern at 3.748 m" in each for each in result.warnings) == is_most
+
+
+def test_a_shift_of_frequency_has_its_closed_form():
+    result = remedies(project_of())
+    # The overlap shrinks, and the interferer's path loss grows with its frequency.
+    allowed = 10 ** (downlink_margin_db(0, 2) / 10)
+    shift_mhz = brentq(lambda x: (1 - x / 36) / (1 + x / 4000) ** 2 - allowed, 0, 36)
+    for name, after in applied(result, SPECTRUM).items():
+        assert 0 <= reported_db(after, "Pairs", "A", "B ▸ link") <= 0.05, name
+    limit_mhz = row(result, "Frequency, interferer moves", SPECTRUM)["Limit"]
+    assert limit_mhz == pytest.approx(shift_mhz, abs=0.04)
+
+
+def test_a_shift_onto_another_carrier_is_a_cost():
+    ours = link(), link("above", down_mhz=4036.0), link("below", down_mhz=3964.0)
+    project = project_of(network("A", 0, *ours), network("B", 2))
+    result = remedies(project, link="link", interferer_link="link")
+    moved = row(result, "Frequency, interferer moves", SPECTRUM)
+    assert moved["Pairs harmed"] == 2
+    assert any("from no interference to" in each for each in result.warnings)
+    assert any("lands on 1 carrier of A itself" in each for each in result.warnings)
+    # Against all of A's links it has to get past the one beside it.
+    after = applied(remedies(project), SPECTRUM)["Frequency, interferer moves"]
+    assert 0 <= reported_db(after, "Single entry", "A", "B") <= 0.05
+    assert abs(after.network("B").links[0].downlink.frequency_mhz - 4000) > 36
+
+
+def test_a_polarisation_needs_an_isolation_that_is_agreed():
+    project = edited(project_of(), ("networks", 0, "links", 0, "downlink"), polarisation="RHCP")
+    after = applied(remedies(project), SPECTRUM)["Polarisation"]
+    assert after.network("B").links[0].downlink.polarisation == "LHCP"
+    (condition,) = after.agreements[0].conditions
+    assert condition.isolation_db == pytest.approx(-downlink_margin_db(0, 2), abs=0.011)
+    after = applied(remedies(edited(project, ("rules", "polarisation"), agreed=True)), SPECTRUM)
+    assert after["Polarisation"].agreements == ()
+    margin_db = reported_db(after["Polarisation"], "Pairs", "A", "B ▸ link")
+    assert margin_db == pytest.approx(downlink_margin_db(0, 2) + 6.02, abs=1e-3)
+
+
+def test_a_remedy_becomes_a_condition_over_every_copy_of_the_emission():
+    theirs = (
+        link(),
+        link("copy", down_mhz=4100.0),
+        link("other", down_mhz=4200.0, emission="9M00G7W"),
+    )
+    project = project_of(network("A", 0), network("B", 2, *theirs))
+    table = remedies(project).table("Worst case")
+    offers = dict(zip(table.column("Remedy"), table.second_action.projects, strict=True))
+    offered = offers[DENSITY]()
+    assert offered.networks == project.networks and offers[SEPARATION] is None
+    assert offered.agreements[0].conditions[0].links == ("link", "copy")
+    assert 0 <= reported_db(offered, "Single entry", "A", "B") <= 0.05
+    assert "needs no remedy: it claims no protection" in remedies(offers[DISH]()).summary
+
+
+def test_a_remedy_is_applied_under_a_ceiling_that_is_in_force():
+    table = remedies(project_of()).table("Worst case")
+    weaker = edited(
+        table.second_action.projects[0](), ("networks", 0, "links", 0), required_ci_db=27.0
+    )
+    after = applied(remedies(weaker))[DENSITY]
+    assert 0 <= reported_db(after, "Single entry", "A", "B") <= 0.05

@@ -8,6 +8,7 @@ from coordination.interference.pairs import assess
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.settings.remedies import RemediesSettings
+from coordination.results.concessions import concessions
 from coordination.results.filings import filed_band_warnings
 from coordination.results.result import Result
 from coordination.results.wording import at_most_some, convention_name, rule_assumptions
@@ -16,6 +17,7 @@ from coordination.studies.remedies import cautions, plotting, presenting
 from coordination.studies.remedies.levers import levers_of
 from coordination.studies.remedies.risk import AtRisk, statistics_named
 from coordination.studies.remedies.solving import Basis, Solver
+from coordination.studies.remedies.spectrum import spectrum_levers
 from coordination.studies.remedies.standing import Survey
 
 _CRITERIA = {
@@ -50,6 +52,8 @@ def run(project: Project, settings: RemediesSettings, progress: Progress) -> Ite
         reason = "no carrier in view overlaps the victim"
         if found.links.cleared_count.any():
             reason = "Resolution 762 clears it by pfd"
+        if concessions(found, "pairs", found.pairs).any():
+            reason = "it claims no protection"
         summary = f"{dispute.label} needs no remedy: {reason}."
         yield Result(summary, warnings=at_most_some(warnings), assumptions=assumptions)
         return
@@ -66,16 +70,19 @@ def run(project: Project, settings: RemediesSettings, progress: Progress) -> Ite
         *filed_band_warnings([(dispute.victims, dispute.interferers)], project.rules),
         *warnings,
     ]
-    worst = Basis("Worst case", "", survey.before.margin_db, [])
+    worst = Basis(presenting.WORST_CASE, "", survey.before.margin_db, [])
+    spectrum = Basis("Frequency and polarisation", "", worst.margin_db, [])
     step_count = len(levers) * (1 if settings.risk_percent is None else 2)
 
     def answer(*bases: Basis, pending: str = "") -> Result:
+        every = [*bases, spectrum] if spectrum.solutions else bases
+        summary = presenting.summary(dispute, worst, spectrum.solutions, survey, found)
         return Result(
-            f"{presenting.summary(dispute, worst, found)} {convention_name(project.rules)}.",
-            presenting.figures(bases),
+            f"{summary} {convention_name(project.rules)}.",
+            presenting.figures(bases, survey),
             plotting.plots(bases),
-            [presenting.table(dispute, basis, survey) for basis in bases],
-            at_most_some([*cautions.warnings(dispute, bases, survey, found), *warnings]),
+            [presenting.table(dispute, basis, survey) for basis in every],
+            at_most_some([*cautions.warnings(dispute, every, survey, found), *warnings]),
             list(assumptions),
             pending,
         )
@@ -83,6 +90,8 @@ def run(project: Project, settings: RemediesSettings, progress: Progress) -> Ite
     for lever in levers:
         worst.solutions.append(solver.worst_case(lever, worst.margin_db))
         share_done += 1 / step_count
+    if worst.margin_db < 0:
+        spectrum.solutions.extend(map(solver.in_spectrum, spectrum_levers(dispute)))
     if settings.risk_percent is None:
         yield answer(worst)
         return

@@ -4,13 +4,11 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from coordination.interference.entries import Assessment
 from coordination.results.wording import counted, decibels
 from coordination.scene.dispute import Dispute
 from coordination.studies.remedies.solving import Basis, Solution
-from coordination.studies.remedies.standing import ZERO_WITHIN_DB, Survey, harmed_pairs
+from coordination.studies.remedies.standing import ZERO_WITHIN_DB, Survey
 
 
 def warnings(
@@ -28,10 +26,10 @@ def warnings(
             f"The required C/I of {victim.label} follows its computed C/N, so a larger dish of its "
             "own raises both. Give the link a C/N objective that it meets, or an agreed C/I."
         )
-    for each in bases[0].solutions:
+    for each in (each for basis in bases if not basis.suffix for each in basis.solutions):
         if each.lever.caveat:
             yield f"{each.lever.name}: {each.lever.caveat}."
-        if each.value not in (None, each.lever.present):
+        if each.value not in (None, each.lever.present) and each.lever.family != "polarisation":
             for text in dispute.new_warnings(each.lever.applied(dispute.project, each.nearest)):
                 yield f"{each.lever.name}, once applied: {text}"
     said = set()
@@ -58,17 +56,21 @@ def _cautions(solution: Solution, survey: Survey) -> Iterator[str]:
             f"the margin steps over zero at {lever.text(value)}, to "
             f"{decibels(solution.margin_db, 2)}, so no value gives exactly zero."
         )
-    before = survey.before
-    if len(pairs := harmed_pairs(before, after)):
+    if solution.step:
+        yield (
+            f"{step_text(solution)} at {lever.text(solution.step[0])}. A real dish does not gain "
+            "that, so ask for a measured pattern."
+        )
+    if drawback := lever.drawback(solution.nearest):
+        yield f"at {lever.text(solution.nearest)} it {drawback}."
+    if len(pairs := after.harmed):
         worst = int(pairs[after.pair_margins_db[pairs].argmin()])
         more = f", and harms {counted(len(pairs) - 1, 'more pair')}" if len(pairs) > 1 else ""
-        was, then = (decibels(each.pair_margins_db[worst], 2) for each in (before, after))
-        yield f"it takes {survey.pair_label(worst)} from a margin of {was} to {then}{more}."
+        was_db, then = after.were_db[worst], decibels(after.pair_margins_db[worst], 2)
+        was = f"a margin of {decibels(was_db, 2)}" if math.isfinite(was_db) else "no interference"
+        yield f"it takes {survey.pair_label(after.pairs[worst])} from {was} to {then}{more}."
     objectives_db, then_db = survey.links.cn_objective_db, after.lowest_cni_db
-    short = np.flatnonzero(
-        then_db < np.minimum(objectives_db, before.lowest_cni_db - ZERO_WITHIN_DB)
-    )
-    if len(short):
+    if len(short := survey.under_objective(after)):
         link = int(short[(then_db - objectives_db)[short].argmin()])
         more = f", like {counted(len(short) - 1, 'more link')}" if len(short) > 1 else ""
         yield (
@@ -76,3 +78,9 @@ def _cautions(solution: Solution, survey: Survey) -> Iterator[str]:
             f"{decibels(then_db[link], 2)}, below its objective of "
             f"{decibels(objectives_db[link])}{more}."
         )
+
+
+def step_text(solution: Solution) -> str:
+    assert solution.step is not None
+    gain_db = solution.trials(solution.nearest) - solution.trials(solution.lever.present)
+    return f"{solution.step[1]:.1f} of its {decibels(gain_db)} are a step in the pattern"

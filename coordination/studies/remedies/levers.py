@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,20 +13,24 @@ from coordination.geometry.ellipsoid import wrap_deg
 from coordination.interference.carrier_table import Carriers, classes_of
 from coordination.interference.carriers import DIRECTIONS, Direction
 from coordination.interference.overlap import overlaps_any
-from coordination.project import Hop, Network, Project, Station
+from coordination.project import Condition, Hop, Network, Project, Station
 from coordination.project.editing import with_values
 from coordination.project.fields import specs_of
 from coordination.project.link_columns import link_columns
+from coordination.project.negotiation import with_conditions
 from coordination.project.references import Path
 from coordination.results.places import longitude_text
 from coordination.results.wording import counted
-from coordination.scene.dispute import Dispute, places_by_network
+from coordination.scene.conditions import densities_db
+from coordination.scene.dispute import Dispute, among, places_by_network
 from coordination.scene.item_models import station_antenna
+from coordination.scene.offering import ceilings_over, condition_name
+from coordination.scene.scopes import agreement_of
 from coordination.units import LIGHT_SPEED_M_PER_S, Flags, Floats, to_db
 
-Edits = list[tuple[Path, float]]
+Edits = list[tuple[Path, Any]]
 Sides = tuple[Carriers, Carriers]
-Family = Literal["power", "dish", "orbit"]
+Family = Literal["power", "dish", "orbit", "frequency", "polarisation"]
 
 DENSITY_UNIT = "dB(W/Hz)"
 DOWNLINK_DENSITY, UPLINK_DENSITY = "Downlink power density", "Uplink power density"
@@ -61,6 +65,14 @@ class Lever:
     caveat: str = ""
     quick_sides: Callable[[float], Sides] | None = None
     """Gives `sides` without editing each link of a project, where there may be thousands."""
+    phrase: str = "{}"
+    """For a sentence, with the parties' names. The value takes the place of the last braces."""
+    drawback: Callable[[float], str] = lambda value: ""
+    """What no margin shows of a value, as "lands on …"."""
+    conditions: Callable[[float], list[Condition]] | None = None
+    """The same as terms of an agreement, which leave the filed values as they are."""
+    parties: Sequence[str] = ()
+    """Given if it cannot do without its conditions: `applied` then offers them between these."""
 
     @property
     def is_shift(self) -> bool:
@@ -68,7 +80,13 @@ class Lever:
         return self.easing is self.tightening
 
     def applied(self, project: Project, value: float) -> Project:
-        return with_values(project, self.edits(value))
+        project = with_values(project, self.edits(value))
+        if self.parties and self.conditions and (conditions := self.conditions(value)):
+            return with_conditions(project, self.parties, conditions)[0]
+        return project
+
+    def said(self, value: float) -> str:
+        return self.text(value).join(self.phrase.rsplit("{}", 1))
 
     def sides(self, dispute: Dispute, value: float) -> Sides:
         """The victims and the interferers with this value applied."""
@@ -77,7 +95,9 @@ class Lever:
         return dispute.sides(self.applied(dispute.project, value), roaming=dispute.roaming)
 
     def text(self, value: float) -> str:
-        number = f"{value + self.offset:.{2 if self.family == 'power' else 3}f}".replace("-", "−")
+        number = f"{value + self.offset:.{2 if self.unit.startswith('dB') else 3}f}".replace(
+            "-", "−"
+        )
         return f"{number}{'' if self.unit == '°' else ' '}{self.unit}"
 
 
@@ -116,6 +136,16 @@ def _network_places(project: Project) -> dict[str, int]:
     return {network.name: number for number, network in enumerate(project.networks)}
 
 
+def hop_path(project: Project, carriers: Carriers, row: int, way: Direction) -> Path:
+    number = _network_places(project)[carriers.networks[carriers.network[row]]]
+    return "networks", number, "links", carriers.link.item(row), way
+
+
+def _whose(carriers: Carriers) -> str:
+    numbers = np.unique(carriers.network)
+    return carriers.networks[numbers[0]] if len(numbers) == 1 else "the interferers"
+
+
 def _with_powers(carriers: Carriers, powers_dbw: dict[Direction, Floats]) -> Carriers:
     legs = {way: replace(carriers.leg(way), power_dbw=each) for way, each in powers_dbw.items()}
     return replace(carriers, **legs)  # type: ignore[arg-type]
@@ -129,7 +159,13 @@ def _power_lever(
     top: float | None,
 ) -> Lever:
     """`changes_db` gives, for a value of the lever, the change of each interferer's power."""
-    theirs, number_of = dispute.interferers, _network_places(dispute.project)
+    project, theirs = dispute.project, dispute.interferers
+    number_of = _network_places(project)
+    bound = [
+        each
+        for each in map(project.network, places_by_network(theirs))
+        if agreement_of(project, each)
+    ]
     low_dbw, high_dbw = specs_of(Hop)["power_dbw"].low, specs_of(Hop)["power_dbw"].high
 
     def powers_dbw(value: float) -> dict[Direction, Floats]:
@@ -138,6 +174,16 @@ def _power_lever(
             for way, change_db in changes_db(value).items()
             for present_dbw in [theirs.leg(way).power_dbw]
         }
+
+    def filed_dbw(way: Direction, new_dbw: Floats) -> Floats:
+        """What must be filed, under the agreement in force, for these powers to be sent."""
+        legs, filed = theirs.leg(way), new_dbw.copy()
+        for network in bound:
+            rows = np.flatnonzero(theirs.in_network(network.name))
+            change_db = (new_dbw - legs.power_dbw)[rows]
+            was_dbw = getattr(link_columns(network), way).power_dbw[theirs.link[rows]]
+            filed[rows] = (was_dbw + change_db - legs.lowered_db[rows] * (change_db < 0)).round(6)
+        return filed
 
     def edits(value: float) -> Edits:
         return [
@@ -150,20 +196,37 @@ def _power_lever(
                     way,
                     "power_dbw",
                 ),
-                new_dbw.item(row),
+                filed.item(row),
             )
             for way, new_dbw in powers_dbw(value).items()
+            for filed in [filed_dbw(way, new_dbw)]
             for row in np.flatnonzero(new_dbw != theirs.leg(way).power_dbw).tolist()
         ]
 
     def sides(value: float) -> Sides:
+        if bound and value > 0:
+            # A ceiling may hold a power that is raised.
+            return dispute.sides(with_values(project, edits(value)), roaming=dispute.roaming)
         new = powers_dbw(value)
         for each in new.values():
             for power_dbw in each.min(), each.max():
                 require_range("The power", power_dbw, low_dbw or 0, high_dbw or 0, "dBW")
         return dispute.victims, _with_powers(theirs, new)
 
-    count = np.count_nonzero(chosen)
+    def conditions(value: float) -> list[Condition]:
+        """A ceiling for each density that is left, over those links and their copies."""
+        network = dispute.everyone.take(dispute.everyone.in_network(dispute.interferer))
+        rows = np.flatnonzero(among(network, theirs))
+        return [
+            each
+            for way, change_db in changes_db(value).items()
+            for density_db in [densities_db(theirs.leg(way), way) + change_db]
+            for each in ceilings_over(
+                network, way, rows[change_db < 0], density_db[change_db < 0], spared=rows
+            )
+        ]
+
+    count, what = np.count_nonzero(chosen), name.lower().removeprefix("change of ")
     return Lever(
         name,
         theirs.label(int(chosen.argmax())) if count == 1 else counted(int(count), "link"),
@@ -177,6 +240,8 @@ def _power_lever(
         top or 0.0,
         lambda change_db: "" if top is None else f"{change_db:+.2f} dB".replace("-", "−"),
         quick_sides=sides,
+        phrase=f"{what} of {_whose(theirs)} {'changed by' if top is None else 'at'} {{}}",
+        conditions=conditions,
     )
 
 
@@ -298,6 +363,22 @@ def _dish(
             parts.append("at the same e.i.r.p." if same_eirp else "at the same power")
         return ", ".join(parts)
 
+    def conditions(diameter_m: float) -> list[Condition]:
+        stations = tuple(each.name for each, _ in dishes.values())
+        party = _whose(carriers)
+        return [
+            Condition(
+                name=condition_name(
+                    f"{party} {'sends from' if same_eirp else 'protects'}", stations
+                ),
+                kind="transmitting_dish" if same_eirp else "protected_dish",
+                party=party,
+                diameter_m=diameter_m,
+                stations=stations,
+            )
+        ]
+
+    use = "transmit" if way == "uplink" else "receive"
     tabulated = any(patterns[each.pattern].shape == "table" for each, _ in dishes.values())
     labels = [f"{project.networks[key[0]].name} ▸ {each.name}" for key, (each, _) in dishes.items()]
     return Lever(
@@ -313,6 +394,8 @@ def _dish(
         remark=remark,
         caveat="its pattern is a table, which keeps its shape whatever the diameter" * tabulated,
         quick_sides=sides_at_same_eirp if same_eirp else None,
+        phrase=f"{use} dishes of {{}} for {_whose(carriers)}",
+        conditions=conditions if same_eirp or way == "downlink" else None,
     )
 
 
@@ -338,6 +421,7 @@ def _separation(project: Project, name: str, mover: Network, other: Network) -> 
         _outward(project, present_deg, 0.0, _FINEST_MOVE_DEG),
         lambda apart_deg: _move(project, mover, other.longitude_deg + side * apart_deg),
         remark=lambda apart_deg: f"at {longitude_text(other.longitude_deg + side * apart_deg)}",
+        phrase=f"{mover.name} moved to a separation of {{}}",
     )
 
 
@@ -364,4 +448,5 @@ def _shift(project: Project, victim: Network, others: Sequence[Network], side: i
         outward,
         lambda shift_deg: _move(project, victim, victim.longitude_deg + side * shift_deg),
         remark=remark,
+        phrase=f"{victim.name} moved {'east' if side > 0 else 'west'} by {{}}",
     )

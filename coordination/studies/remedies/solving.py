@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
+from coordination.errors import InputError
 from coordination.interference.clearing import CLOSE_ENOUGH_DB, Trials, first_crossing
 from coordination.progress import Progress
 from coordination.scene.dispute import Dispute
@@ -14,6 +16,7 @@ from coordination.studies.remedies.standing import Standing, Survey
 _RISK_STRIDE = 3
 """Steps for each trial at the risk. Past a limit, twice as many are tried: a factor of two."""
 _MOST_TURNS_AT_RISK = 12
+_LEAST_STEP_DB = 0.5
 
 
 class Solution(NamedTuple):
@@ -28,6 +31,8 @@ class Solution(NamedTuple):
     relapse: float | None
     """A value on the easy side of the limit at which the dispute fails again."""
     after: Standing | None = None
+    step: tuple[float, float] | None = None
+    """Of a dish: the diameter at which its pattern steps, and the dB, if most of the gain."""
 
 
 class Basis(NamedTuple):
@@ -74,7 +79,32 @@ class Solver:
         solution = _solution(lever, trials, value, path, beyond)
         if after is None:
             return self._with_cost(solution)
-        return solution._replace(margin_db=after.margin_db, after=after)
+        step = _step(trials, lever.present, value) if lever.family == "dish" else None
+        return solution._replace(margin_db=after.margin_db, after=after, step=step)
+
+    def in_spectrum(self, lever: Lever) -> Solution:
+        """For a dispute that fails. Such a lever may clear it at its present value."""
+        dispute, target_db = self._dispute, 0.0
+        trials = self._trials(
+            lever, lambda at: dispute.margin_db(*lever.sides(dispute, at), self._check)
+        )
+        for _ in range(3):
+            value: float | None = lever.present
+            if not trials(lever.present) >= target_db:
+                value = first_crossing(trials, lever.present, lever.easing, target_db)
+            if value is None:
+                return _solution(lever, trials, None, lever.easing, ())
+            try:
+                after = self._survey.standing(lever.applied(dispute.project, value))
+            except InputError as error:
+                trials.margins_db[value], trials.refusals[value] = math.nan, str(error)
+                break
+            # The survey searches more sites, and the trials know the links that are newly met.
+            if after.margin_db >= 0:
+                margin_db = min(after.margin_db, trials(value))
+                return Solution(lever, trials, value, margin_db, value, None, after)
+            target_db = trials(value) - after.margin_db
+        return Solution(lever, trials, None, self._survey.before.margin_db, lever.present, None)
 
     def _with_cost(self, solution: Solution) -> Solution:
         """Also where there is no limit: a dish may shrink unharmed while its link dies of noise."""
@@ -116,6 +146,29 @@ class Solver:
         beyond = _beyond(lever, value, present_db)[: 2 * self._stride]
         beyond = [each for each in thinned(beyond, self._stride) if each in beyond]
         return self._with_cost(_solution(lever, trials, value, path, beyond))
+
+
+def _step(trials: Trials, present_m: float, limit_m: float | None) -> tuple[float, float] | None:
+    """A dish gains 20 log of its diameter. What it gains beyond that between two trials is followed
+    down to the millimetre: if it is still there, it is a step in the pattern."""
+    if limit_m is None or not trials(limit_m) > trials(present_m):
+        return None
+
+    def excess_db(ends: tuple[float, float]) -> float:
+        return trials(ends[1]) - trials(ends[0]) - 20 * math.log10(ends[1] / ends[0])
+
+    tried = [
+        each
+        for each in trials.curve()[0]
+        if present_m <= each <= limit_m and math.isfinite(trials(each))
+    ]
+    ends = max(pairwise(tried), key=excess_db, default=None)
+    least_db = max((trials(limit_m) - trials(present_m)) / 2, _LEAST_STEP_DB)
+    while ends and excess_db(ends) > least_db:
+        if not ends[0] < (middle := trials.rounded(sum(ends) / 2)) < ends[1]:
+            return ends[1], excess_db(ends)
+        ends = max((ends[0], middle), (middle, ends[1]), key=excess_db)
+    return None
 
 
 def _limit(

@@ -18,7 +18,7 @@ class Ceilings:
     """Hop n is the uplink of link n of `parties`, and the downlinks follow."""
 
     def __init__(self, project: Project, parties: Carriers, *, by_beam: bool) -> None:
-        self._project, self._parties, self._by_beam = project, parties, by_beam
+        self._project, self._parties, self.by_beam = project, parties, by_beam
         legs = [parties.leg(way) for way in DIRECTIONS]
         self.density_db = np.concatenate(list(map(densities_db, legs, DIRECTIONS)))
         self.party = np.tile(parties.network, 2)

@@ -70,7 +70,8 @@ class Outcome:
             self._entry_table(
                 "Power cannot clear",
                 self._after_db < 0,
-                "These need a dish, a frequency or a separation. A row's menu opens its Remedies.",
+                f"These need {'ceilings by link, ' * self._ceilings.by_beam}a dish, a frequency or "
+                "a separation. A row's menu opens its Remedies.",
             ),
         ]
         figures = list(self._figures(bound))
@@ -100,7 +101,8 @@ class Outcome:
                     self._names, self._given_db, self._lowered, strict=True
                 )
             )
-            left = f" Power alone cannot clear the other {after:,}." * bool(after)
+            means = "Ceilings by beam" if self._ceilings.by_beam else "Power alone"
+            left = f" {means} cannot clear the other {after:,}." * bool(after)
             clear = "clears" if len(self._used) == 1 else "clear"
             answer = (
                 f"{counted(len(self._used), 'ceiling')} {clear} {before - after:,} of the "
