@@ -76,6 +76,9 @@ def _resolved_items(network: Network, used: dict[str, set[Any]]) -> Iterator[Lab
                 )
             )
             parts += [group for group in network.groups if group.name in groups]
+    elif "bands" in used:  # Of all that is assumed, only a bandwidth bears on them.
+        listed = (link for _, link in listed_in(network.links))
+        parts += [link for link in listed if any(m.field == "emission" for m in link.assumed)]
     for kind, wanted in names.items():
         for part in getattr(network, kind):
             if part.assumed and part.name in wanted:

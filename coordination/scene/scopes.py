@@ -179,6 +179,8 @@ def agreement_of(project: Project, network: Network) -> Agreement | None:
 
 def links_in_use(project: Project, network: Network) -> LinkColumns:
     """`link_columns`, with the links that it has agreed not to use off the air."""
+    if (resolved := project._memory.resolved) is not None:
+        resolved[network.name, "bands", None] = network
     links = link_columns(network)
     if agreement := agreement_of(project, network):
         return replace(links, on_air=links.on_air & Scopes(agreement, network, links).is_used)

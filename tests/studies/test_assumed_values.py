@@ -63,3 +63,9 @@ def test_the_report_says_so_on_its_first_page(project, tmp_path):
     save_report(project, tmp_path / "report.pdf", studies=[])
     page = " ".join(PdfReader(tmp_path / "report.pdf").pages[0].extract_text().split())
     assert "not confirmed: a beam with the same gain over the whole Earth" in page
+
+
+def test_a_frequency_plan_rests_only_on_an_assumed_bandwidth(project):
+    assert said(project, "frequency_plan") == ""
+    by_rate = import_text("Network,Carrier,Symbol rate (Msps)\nTheirs,b,20", project).project
+    assert said(by_rate, "frequency_plan").endswith("a roll-off of 0.2, for Theirs ▸ b.")
