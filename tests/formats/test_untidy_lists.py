@@ -397,6 +397,11 @@ def test_headings_on_every_page_make_one_table():
     assert imported(text).summary == "Imports 600 satellites."
 
 
+def test_a_column_of_watts_is_no_hemisphere():
+    network = network_of("Slot,Emission,Dish,Up,Power,Power unit / 10,36M0G7W,7,14250,40,W")
+    assert (network.longitude_deg, network.links[0].uplink.power_dbw) == (10, WATTS_40)
+
+
 def test_nothing_is_left_out_without_a_word():
     proposal = imported(
         f"Plan / {UP},Power (dBW),Rain margin (dB),Tsys (K),Customer / "

@@ -136,6 +136,9 @@ def _part_in(
         return part
     if not cells or (editor_of(kind, key) == "text" and key != "direction"):
         return ""
+    names_number = editor_of(kind, match_of(rest, kind).key) == "number"
+    if part == "unit" and (names_number or (follows == "number" and not key)):
+        return "unit"
     if follows == "number" and not heading and all(map(unit_in, set(cells))):
         return "unit"
     sides = {compass_of(cell) for cell in set(cells)}
@@ -148,8 +151,7 @@ def _part_in(
         may_be = follows in fits or (max(map(len, cells)) < 3 and is_unsigned(fits[0]))
         if not heading or (may_be and sides & {"W", "S"}):
             return UNCLEAR_HEMISPHERE
-    names_number = editor_of(kind, match_of(rest, kind).key) == "number"
-    return "unit" if part == "unit" and (names_number or (follows == "number" and not key)) else ""
+    return ""
 
 
 def _find_directions(keys: list[str], samples: list[list[str]]) -> None:
