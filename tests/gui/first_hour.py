@@ -1,4 +1,4 @@
-"""The steps of docs/tutorial.md. `python -m tests.gui.first_hour` redraws the manual's pictures."""
+"""The steps of docs/first-project.md. `python -m tests.gui.first_hour` redraws the pictures."""
 
 import tempfile
 from pathlib import Path
@@ -78,6 +78,7 @@ def first_hour(app, folder):
 
 def draw_pictures():
     from tests.benchmarks.windows import driven_window
+    from tests.gui.meeting import meeting
 
     def draw(name):
         QTest.qWait(300)
@@ -92,6 +93,9 @@ def draw_pictures():
         draw("window")
         for stage in first_hour(app, Path(folder)):
             if stage in ("station", "budget", "remedies", "mask"):
+                draw(stage)
+        for stage in meeting(app, Path(folder)):
+            if stage in ("settlement", "compared"):
                 draw(stage)
 
 

@@ -1,4 +1,4 @@
-"""The tutorial, step by step, and the manual that holds it."""
+"""A first project, step by step, and the manual that holds it."""
 
 import pytest
 from pypdf import PdfReader
@@ -21,7 +21,7 @@ def test_the_tutorial_says_what_the_window_shows(app, tmp_path):
 
     remedies, mask = results["remedies"], results["mask"].table("Mask")
     share = dict(zip(mask.column("i/N exceeded"), mask.column("Single-entry mask"), strict=True))
-    tutorial = (manual_folder() / "tutorial.md").read_text("utf-8").replace("−", "-")
+    tutorial = (manual_folder() / "first-project.md").read_text("utf-8").replace("−", "-")
     for said in (
         f"margin of {results['budget'].figure('Lowest pair margin'):.2f} dB",
         f"{remedies.figure('Largest density down'):.2f} dB(W/Hz)",
@@ -41,7 +41,7 @@ def test_the_manual_opens_and_follows_a_link_to_a_page_with_pictures(app):
     app.trigger(app.window.menus.help, "Manual")
     manual = app.window.findChild(Manual)
     assert manual.isVisible() and "Offaxis manual" in manual.pages.toPlainText()
-    manual.pages.anchorClicked.emit(QUrl("tutorial.md"))
+    manual.pages.anchorClicked.emit(QUrl("first-project.md"))
     assert "Find the failing pair" in manual.pages.toPlainText()
     kind = QTextDocument.ResourceType.ImageResource.value
     assert not manual.pages.loadResource(kind, QUrl("pictures/mask.png")).isNull()

@@ -1,78 +1,64 @@
 """A whole meeting in the real window, as the tutorial tells it."""
 
 import pytest
-from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from coordination.project import load_example, load_project
+from coordination.project import load_example
 from gui.forms.editors import NameSearch
-from tests.gui.test_grid import DOWN, select
+from gui.panels.manual import manual_folder
+from tests.gui.meeting import meeting
 from tests.studies.negotiating import network, project_of, rows_of
 
 
-def pick(app, chooser, title):
-    assert chooser.findText(title) >= 0
-    chooser.setCurrentIndex(chooser.findText(title))
-    chooser.activated.emit(chooser.currentIndex())
-    return app.settle()
-
-
-def click(app, title, row, second=False):
-    view = app.tab(title)
-    view.indexWidget(view.model().index(row, len(view.content.columns) + second)).click()
-    return app.settle()
-
-
 def test_the_meeting_with_east_1(app, tmp_path):
-    app.open("meeting")
-    toolbar, menus, filed = app.results.toolbar, app.window.menus, load_example("meeting")
-    result = pick(app, toolbar.neighbour, "East 1")
-    assert set(result.table("Single entry").column("Interferer")) == {"Ours", "East 1"}
+    results, projects = {}, {}
+    for stage in meeting(app, tmp_path):
+        results[stage], projects[stage] = app.settle(), app.project
 
-    app.select("networks", 1, "links")
-    grid = app.results.tables.front()
-    select(grid, DOWN, 0, 14)
-    grid.amount.setText("−2 dB")
-    QTest.keyClick(grid.amount, Qt.Key.Key_Return)
-    lowered_db = list(app.settle().table("Single entry").column("Margin"))
-    result = app.trigger(menus.study, "Keep the lowered powers")
-    assert app.project.networks == filed.networks
-    assert list(result.table("Single entry").column("Margin")) == pytest.approx(
-        lowered_db, abs=2e-3
-    )
-    app.type("name", "Two dB")
-    assert toolbar.agreement.currentText() == "Two dB"
+    def entries(stage):
+        return {row["Victim"]: row for row in rows_of(results[stage].table("Single entry"))}
 
-    pick(app, toolbar.agreement, "As filed")
-    promised = app.trigger(menus.add_study, "Settlement")
-    click(app, "Offer", 0)
-    assert toolbar.agreement.currentText() == "Settlement with East 1"
+    def margins_db(stage):
+        return {victim: row["Margin"] for victim, row in entries(stage).items()}
 
-    compared = app.trigger(menus.add_study, "Agreements compared")
-    as_filed, two_db, settled = rows_of(compared.table("Side by side"))
-    assert (two_db["Given up by us"], two_db["Given up by them"]) == pytest.approx(
-        (0, 30), abs=0.02
+    assert {row["Interferer"] for row in entries("filed").values()} == {"Ours", "East 1"}
+    assert margins_db("kept") == pytest.approx(margins_db("lowered"), abs=2e-3)
+    assert margins_db("settled") == pytest.approx(margins_db("settlement"), abs=0.02)
+    assert app.project.networks == load_example("meeting").networks
+
+    promised = results["settlement"]
+    as_filed, two_db, settled = rows_of(results["compared"].table("Side by side"))
+    assert [two_db["Given up by us"], two_db["Given up by them"]] == pytest.approx(
+        [0, 30], abs=0.02
     )
     assert as_filed["Shortfall"] == pytest.approx(promised.figure("Shortfall before"))
     assert settled["Shortfall"] == pytest.approx(promised.figure("Shortfall after"), abs=0.05)
     assert (settled["Status"], settled["Harmed from others"]) == ("Our offer, in force", 0)
 
-    worst = rows_of(app.study("Carrier pairs").table("Single entry"))[0]
-    view = app.tab("Single entry")
-    view.setCurrentIndex(view.model().index(0, 0))
-    result = app.trigger(app.results.menu_for(view), "Accept this shortfall")
-    (row,) = (r for r in rows_of(result.table("Single entry")) if r["Victim"] == worst["Victim"])
-    assert worst["Margin"] < 0 <= row["Margin"] <= 0.011
-    assert row["Remark"] == "Passes only by acceptance"
+    worst = next(iter(entries("settled").values()))
+    accepted = entries("accepted")[worst["Victim"]]
+    assert worst["Margin"] < 0 <= accepted["Margin"] <= 0.011
+    assert accepted["Remark"] == "Passes only by acceptance"
 
-    app.document.file = file = tmp_path / "meeting.offaxis"
-    assert menus.files.save()
-    saved = app.project
-    app.open("c-band")
-    again = app.open(load_project(file))
-    assert app.project == saved and again.summary == result.summary
-    assert toolbar.neighbour.currentText() == "East 1"
-    assert toolbar.agreement.currentText() == "Settlement with East 1"
+    assert projects["reopened"] == projects["accepted"]
+    assert results["reopened"].summary == results["accepted"].summary
+    assert app.results.toolbar.neighbour.currentText() == "East 1"
+    assert app.results.toolbar.agreement.currentText() == "Settlement with East 1"
+    record = (tmp_path / "meeting.html").read_text("utf-8")
+    assert all(each in record for each in ("Settlement with East 1", "E1/3", "accepts from"))
+    assert not any(each in record for each in ("Two dB", "West 1", "East 2", "West 2"))
+
+    def failing(row):
+        return row["Failing to us"] + row["Failing to them"]
+
+    tutorial = " ".join((manual_folder() / "tutorial.md").read_text("utf-8").split())
+    said = [
+        f"{results['filed'].figure('Failing pairs')} of 384 pairs fail",
+        f"from {failing(as_filed)} to {failing(settled)}",
+        f"“Two dB” leaves {failing(two_db)}",
+        f"from {as_filed['Shortfall']:.0f} to {settled['Shortfall']:.0f} dB",
+    ]
+    assert [each for each in said if each not in tutorial] == []
 
 
 def test_a_condition_is_written_in_its_form(app):
