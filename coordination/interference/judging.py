@@ -181,7 +181,7 @@ class Judged:
             return kept, totals[:0], totals[:0], totals
         worst = self.search.of_sums(terms)
         _, levels, counted = self._counted(terms, kept, run_starts(terms.victim), worst.aggregates)
-        totals = np.bincount(terms.victim[counted], levels[counted], len(totals))
+        totals += np.bincount(terms.victim[counted], levels[counted], len(totals))
         starts = run_starts(terms.victim, terms.network)
         ratios, _, counted = self._counted(terms, kept, starts, worst.single_entries)
         up, down = (ratios[f"{way}_i_over_allowed"][counted] for way in DIRECTIONS)

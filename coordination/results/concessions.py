@@ -7,7 +7,7 @@ import numpy as np
 
 from coordination.interference.carrier_table import Carriers
 from coordination.interference.carriers import DIRECTIONS, Direction
-from coordination.interference.entries import Assessment, Entries, Level
+from coordination.interference.entries import Assessment, Entries, Level, Numbers
 from coordination.project import Agreement, Project
 from coordination.project.agreements import STATUSES, condition_sentence
 from coordination.project.fields import specs_of
@@ -72,7 +72,10 @@ def fold_concessions(found: Assessment) -> Indices:
         return np.zeros(len(folds), dtype=np.intp)
     # Where the directions add, the worse one has the margin of both.
     adds = not found.pairs.apart
-    is_hit = {"uplink": folds.is_uplink | adds, "downlink": ~folds.is_uplink | adds}
+    is_hit: dict[Direction, Flags] = {
+        "uplink": folds.is_uplink | adds,
+        "downlink": ~folds.is_uplink | adds,
+    }
     facing = _sides(found.interferers)[folds.source]
     return _kinds(found.victims, folds.victim, facing, folds.i_over_allowed, is_hit)
 
@@ -84,7 +87,7 @@ def _of_acceptance(i_over_allowed: Floats, shortfall_db: Floats) -> Indices:
 
 def _kinds(
     victims: Carriers,
-    rows: Indices,
+    rows: Numbers,
     facing: Floats,
     i_over_allowed: Floats,
     is_hit: dict[Direction, Flags],

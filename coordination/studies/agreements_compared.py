@@ -228,9 +228,14 @@ def _side_by_side(
     standings: list[list[_Side]],
 ) -> Table:
     def of_each(
-        label: str, shown: str, read: Callable[[_Side], Any], unit: str = "", **options: Any
+        label: str,
+        shown: str,
+        read: Callable[[_Side], Any],
+        unit: str = "",
+        is_rare: bool = False,
+        **options: Any,
     ) -> list[Column]:
-        """A column that is zero throughout says nothing."""
+        """A rare one is left out if it is zero throughout."""
         columns = [
             Column(
                 label.format(whose),
@@ -242,9 +247,9 @@ def _side_by_side(
             )
             for number, whose in enumerate(("us", "them"))
         ]
-        return [each for each in columns if any(each.values) or not options.get("is_detail")]
+        return [each for each in columns if any(each.values) or not is_rare]
 
-    keys, rare = ["", *(each.name for each in offers)], {"is_detail": True}
+    keys = ["", *(each.name for each in offers)]
     states = [
         ", ".join(filter(None, [status, "in force" * (key == project.in_force)]))
         for key, status in zip(keys, ["", *(STATUSES[each.status] for each in offers)], strict=True)
@@ -261,16 +266,16 @@ def _side_by_side(
             "{} concedes",
             lambda s: s.conceded,
             tip="Entries that pass only by acceptance, or claim no protection.",
-            **rare,
+            is_rare=True,
         ),
-        *of_each("Unused by {}", "{}: links unused", lambda s: s.unused, **rare),
-        *of_each("Enlarged by {}", "{}: larger dishes", lambda s: s.enlarged, **rare),
+        *of_each("Unused by {}", "{}: links unused", lambda s: s.unused, is_rare=True),
+        *of_each("Enlarged by {}", "{}: larger dishes", lambda s: s.enlarged, is_rare=True),
         *of_each(
             "Under objective for {}",
             "{}: under objective",
             lambda s: s.under_objective,
             tip="Links whose C/N is under their objective.",
-            **rare,
+            is_rare=True,
         ),
         Column("Status", [each[:1].upper() + each[1:] for each in states]),
         Column("Conditions", [0, *(len(each.conditions) for each in offers)], format=",d"),
@@ -308,7 +313,7 @@ def _entries(
     rows = rows[np.argsort(margins_db[0, rows], kind="stable")]
     sources = objects(names)[1 - everyone.network[rows]]
     columns = [
-        Column("Victim", cells(len(rows), lambda at: labels(everyone, rows[at]))),  # type: ignore[arg-type]
+        Column("Victim", cells(len(rows), lambda at: labels(everyone, rows[at]))),
         Column("Interferer", sources),
     ]
     for title, values, (ours, theirs) in zip(titles, margins_db, standings, strict=True):

@@ -310,7 +310,7 @@ def test_the_headline_says_what_a_remedy_harms():
     result = remedies(project_of(network("A", 0), network("B", 2), network("C", 5.5)))
     free, costly = result.summary.split("at a cost")
     assert "A moved to a separation" in free and "harms" not in free
-    assert "downlink power density of B at −69.82 dB(W/Hz) (harms 2 pairs)" in costly
+    assert "less power harms 2 pairs" in costly
     separation = next(each for each in result.figures if each.label == "Smallest separation")
     assert separation.note == "harms 2 pairs"
     headings = [each.shown_heading for each in result.table("Worst case").columns]

@@ -145,7 +145,7 @@ class Case:
             room_db,
             np.append(np.maximum(level_db, -SPARE_DB), np.full(self._count, -SPARE_DB)),
             np.append(self.is_between, np.zeros(self._count, dtype=bool)),
-            victims[:, None] + [0, self._count],
+            np.stack([victims, victims + self._count], axis=1),
         )
         search = _Search(self, problem, top_db)
         drop_db, after, optimum, is_optimal = search.run(Solver(problem, check))
@@ -181,7 +181,7 @@ class _Search:
         """A link with one direction needs none: its room says all."""
         case, count = self._case, len(self._case.parties)
         links = np.flatnonzero(case.may_be_lowered & case._noise_shares.all(axis=0))
-        hops = (links[:, None] + [0, count]).reshape(-1)
+        hops = np.stack([links, links + count], axis=1).reshape(-1)
         row, shares = np.repeat(links, 2), case._noise_shares.reshape(-1)[hops]
         return Shares(len(case.victim) + row, row, self._hop[hops], np.full(len(row), -1), shares)
 

@@ -71,6 +71,10 @@ class Problem:
         return classes_of(self.is_counted, *self.ceiling[self.own_hops].T)[1]
 
 
+def _sums(group: Indices, values: Floats, count: int) -> Floats:
+    return np.asarray(np.bincount(group, values, count), dtype=float)
+
+
 class Optimum(NamedTuple):
     drop_db: Floats
     limit_prices: Floats
@@ -95,7 +99,7 @@ class Programme:
         self._bundle_starts = run_starts(problem.bundle[self._by_bundle])
         # Columns: the drops, each bundle's shortfall, what each ceiling's hops give up beyond
         # those that stand at it, and last a breach of the caps, which keeps the cuts feasible.
-        at_top = np.bincount(problem.ceiling, problem.cost * (problem.gap_db == 0), count)
+        at_top = _sums(problem.ceiling, problem.cost * (problem.gap_db == 0), count)
         others = len(firsts) + count * (not problem.is_convex)
         costs = np.concatenate([at_top, np.ones(others), [_BREACH_COST]])
         upper = np.concatenate([problem.room_db, np.full(others + 1, np.inf)])
@@ -119,7 +123,7 @@ class Programme:
                 raise InputError(f"The solver failed ({status[1:]}), so there is no settlement.")
             self._values, self._is_solved = np.array(self._highs.getSolution().col_value), True
         solution, limits = self._highs.getSolution(), np.concatenate(self._limit_of_cut)
-        prices = np.bincount(limits + 1, np.abs(solution.row_dual), len(self._problem.cap_db) + 1)
+        prices = _sums(limits + 1, np.abs(solution.row_dual), len(self._problem.cap_db) + 1)
         return Optimum(
             self._values[: self._count].clip(0, self._problem.room_db),
             prices[1:],
@@ -137,7 +141,7 @@ class Programme:
         is_lowered = (reach_db >= problem.gap_db) & problem.is_movable
 
         shortfall_db = np.maximum(levels.db[self._counted] + SPARE_DB, 0)
-        sums_db = np.bincount(self._bundle, shortfall_db, len(self._sizes))
+        sums_db = _sums(self._bundle, shortfall_db, len(self._sizes))
         allowed_db = self._values[count : count + len(sums_db)] * self._is_solved
         short = np.flatnonzero(sums_db > allowed_db + WITHIN_DB * np.sqrt(self._sizes))
         place = np.full(len(sums_db), -1)
@@ -169,10 +173,10 @@ class Programme:
     def _cut_costs(self, own_db: Floats, is_lowered: Flags) -> int:
         problem, count = self._problem, self._count
         cost, first = problem.cost * (problem.gap_db > 0), len(self._values) - 1 - count
-        given = np.bincount(problem.ceiling, cost * own_db, count)
+        given = _sums(problem.ceiling, cost * own_db, count)
         dear = np.flatnonzero(given > self._values[first:-1] * (1 + WITHIN_DB) + WITHIN_DB)
         if len(dear):
-            slopes = np.bincount(problem.ceiling, cost * is_lowered, count)[dear]
+            slopes = _sums(problem.ceiling, cost * is_lowered, count)[dear]
             none = np.full(len(dear), -1)
             self._add(np.arange(len(dear)), dear, slopes, given[dear], first + dear, none)
         return len(dear)
@@ -191,18 +195,18 @@ class Programme:
         cell = np.append(cut * width + column, np.arange(count) * width + bounded_by)
         slope = np.append(slope, np.full(count, -1.0))
         if count * width <= min(_DENSE_CELLS, 8 * len(cell)):
-            slope = np.bincount(cell, slope, count * width)
+            slope = _sums(cell, slope, count * width)
             cell = np.arange(len(slope))
         else:
             cell, of_cell = np.unique(cell, return_inverse=True)
-            slope = np.bincount(of_cell, slope)
+            slope = _sums(of_cell, slope, len(cell))
         kept = np.flatnonzero(np.abs(slope) > 1e-8)
         (cut, column), slope = np.divmod(cell[kept], width), slope[kept]
         present = np.where(column < self._count, self._values[column], 0)
         self._highs.addRows(
             count,
             np.full(count, -np.inf),
-            np.bincount(cut, slope * present, count) - value,
+            _sums(cut, slope * present, count) - value,
             len(slope),
             np.searchsorted(cut, np.arange(count)).astype(np.int32),
             column.astype(np.int32),
@@ -243,7 +247,9 @@ class Solver:
         for _ in range(_MOST_STAGES):
             at_ceiling = self._at_ceiling(drop_db)
             if self._last is None or (self._last[0] != at_ceiling).any():
-                programme = Programme(problem, 1.0 * at_ceiling, problem.gap_db * at_ceiling)
+                programme = Programme(
+                    problem, at_ceiling.astype(float), problem.gap_db * at_ceiling
+                )
                 self._last = at_ceiling, programme
             found = self._last[1].solved(shares, drop_db, self._check)
             drop_db, before = found.drop_db, merit

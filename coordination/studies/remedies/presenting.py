@@ -35,6 +35,13 @@ from coordination.studies.remedies.standing import ZERO_WITHIN_DB, Standing, Sur
 
 WORST_CASE = "Worst case"
 _MOST_PAIRS_EXPLAINED = 200
+_FAMILIES: dict[Family, str] = {
+    "power": "less power",
+    "dish": "a larger dish",
+    "orbit": "a move",
+    "frequency": "another frequency",
+    "polarisation": "another polarisation",
+}
 _HEADLINES = {
     DOWNLINK_DENSITY: ("Largest density down", DENSITY_UNIT, ".2f"),
     UPLINK_DENSITY: ("Largest density up", DENSITY_UNIT, ".2f"),
@@ -76,17 +83,20 @@ def summary(
     if not by_family:
         return f"{failure}, and no single remedy clears it."
     chosen = [min(each, key=lambda one: _weight(one, survey)) for each in by_family.values()]
-    offers: dict[bool, list[str]] = {False: [], True: []}
-    for each in chosen:
+
+    def in_full(each: Solution) -> str:
         notes = [*_harms(each, survey), *([step_text(each)] if each.step else [])]
-        note = f" ({', '.join(notes)})" * bool(notes)
-        offers[bool(_harms(each, survey))].append(each.lever.said(each.nearest) + note)
-    free, costly = ("; ".join(each) for each in offers.values())
+        return each.lever.said(each.nearest) + f" ({', '.join(notes)})" * bool(notes)
+
+    costly = [each for each in chosen if _harms(each, survey)]
+    free = "; ".join(in_full(each) for each in chosen if not _harms(each, survey))
+    briefly = (f"{_FAMILIES[each.lever.family]} {_harms(each, survey)[0]}" for each in costly)
     sentences = [
         f"{failure}.",
-        f"Any one of these clears it: {free}." * bool(free),
-        f"{'So does each of these, at a cost' if free else 'Each of these clears it, at a cost'}: "
-        f"{costly}." * bool(costly),
+        f"Any one of these clears it: {free}."
+        if free
+        else f"Each of these clears it, at a cost: {'; '.join(map(in_full, costly))}.",
+        f"Others come at a cost: {'; '.join(briefly)}." * bool(free and costly),
         "Harm to other links is not counted: the project is too large." * (not survey.is_whole),
     ]
     return " ".join(filter(None, sentences))
@@ -232,7 +242,7 @@ def _details(dispute: Dispute, solution: Solution, survey: Survey) -> Table:
                 after.lowest_cni_db,
             ),
             (
-                lambda n: f"Margin of {survey.pair_label(after.pairs[n])}",
+                lambda n: f"Margin of {survey.pair_label(after.pairs.item(n))}",
                 after.were_db,
                 after.pair_margins_db,
             ),

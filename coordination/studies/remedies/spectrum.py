@@ -223,7 +223,7 @@ def _polarisation(dispute: Dispute) -> Lever:
         remark=lambda isolation_db: (
             turned + ", with that isolation agreed" * (isolation_db > present_db)
         ),
-        phrase="orthogonal polarisations with an agreed isolation of {}",
+        phrase="an agreed isolation of {}" + ", once made orthogonal" * bool(edits),
         conditions=conditions,
         parties=(dispute.network, dispute.interferer),
     )

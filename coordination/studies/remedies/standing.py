@@ -85,8 +85,8 @@ class Survey:
             ours, theirs = dispute.sides(project, roaming=dispute.roaming)
             meetings = [(ours, theirs), (theirs, ours)]
         return [
-            assess(*sides, project.rules, self._progress, earlier=earlier)
-            for sides, earlier in zip_longest(meetings, self._found)
+            assess(victims, sources, project.rules, self._progress, earlier=earlier)
+            for (victims, sources), earlier in zip_longest(meetings, self._found)
         ]
 
     def standing(self, project: Project) -> Standing:

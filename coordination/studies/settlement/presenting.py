@@ -205,7 +205,7 @@ class Outcome:
         columns = [
             Column(
                 "Victim", cells(len(rows), lambda at: each_once(labels, self._parties, victim[at]))
-            ),  # type: ignore[arg-type]
+            ),
             Column("Interferer", objects(case.networks)[case.source[entries]]),
             Column("Margin", after_db, "dB", is_margin=True, shown="Margin after"),
             Column("Margin before", before_db, "dB", is_margin=True),
