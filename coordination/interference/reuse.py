@@ -75,6 +75,12 @@ def _differ(old: Carriers | Legs, new: Carriers | Legs, before: Indices, after: 
             assert isinstance(old, Legs) and isinstance(new, Legs)
             was, now = _terminal_numbers(old, new)
             differs |= was[before] != now[after]
+        elif name == "agreed":
+            # To be a party changes no row by itself: a clause does, and it names the other party.
+            rows = np.flatnonzero(values[before] != others[after])
+            hops = zip(values[before[rows]], others[after[rows]], strict=True)
+            has_clause = [any(each and each.clauses for each in both) for both in hops]
+            differs[rows[np.array(has_clause, dtype=bool)]] = True
         elif name not in ("network", "link"):
             differs |= _unequal(values[before], others[after])
     return differs

@@ -374,7 +374,8 @@ def _checked(draft: Project, path: Path, *, across_items: bool) -> Project:
                 break
             try:
                 # The network on the path has just been checked, and the others are as they were.
-                context = NETWORKS_CHECKED if owner is draft and len(path) > 2 else None
+                is_checked = len(path) > 2 or path[0] == "agreements"
+                context = NETWORKS_CHECKED if owner is draft and is_checked else None
                 type(owner).model_validate(owner.__dict__, context=context)
             except ValidationError as error:
                 raise _refusal(error, type(owner), {}) from error

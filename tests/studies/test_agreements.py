@@ -181,6 +181,15 @@ def test_rows_are_not_kept_from_another_agreement():
         assert found.pairs.margin_db == pytest.approx(FROM_B + (shortfall_db or 0), abs=1e-3)
 
 
+def test_rows_are_not_kept_from_the_same_concession_to_another_neighbour():
+    project = under(three(), {"kind": "accepted_shortfall", "party": "A", "shortfall_db": 2.0})
+    assert pairs(project)["AB"]["Margin"] == pytest.approx(FROM_B + 2, abs=1e-3)
+    rows = pairs(edited(project, ("agreements", 0), neighbour="C"))
+    assert [rows[key]["Margin"] for key in ("AB", "AC")] == pytest.approx(
+        [FROM_B, FROM_C + 2], abs=1e-3
+    )
+
+
 @pytest.mark.parametrize(
     ("scope", "covered"),
     [

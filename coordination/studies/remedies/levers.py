@@ -430,7 +430,12 @@ def _shift(project: Project, victim: Network, others: Sequence[Network], side: i
     ahead_deg = np.sort(side * wrap_deg([n.longitude_deg - victim.longitude_deg for n in others]))
     landmarks = [*ahead_deg.tolist(), *((a + b) / 2 for a, b in pairwise(ahead_deg.tolist()))]
     path = {round(value, 3) for value in landmarks if 0.001 < value < _FURTHEST_MOVE_DEG}
-    outward = sorted({*path, *_outward(project, 0.0, _FURTHEST_MOVE_DEG, 2 * _FINEST_MOVE_DEG)})
+    steps = _outward(project, 0.0, _FURTHEST_MOVE_DEG, 2 * _FINEST_MOVE_DEG)
+    if not has_lobes(project):
+        # Between two neighbours an envelope gives one peak, which the search looks into by itself.
+        first, last = ahead_deg[0], ahead_deg[-1]
+        steps = [each for n, each in enumerate(steps) if n % 4 == 3 or not first < each < last]
+    outward = sorted({*path, *steps, _FURTHEST_MOVE_DEG})
 
     def remark(shift_deg: float) -> str:
         nearest_deg = np.abs(wrap_deg(ahead_deg - shift_deg)).min()

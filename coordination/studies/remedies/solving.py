@@ -17,6 +17,7 @@ _RISK_STRIDE = 3
 """Steps for each trial at the risk. Past a limit, twice as many are tried: a factor of two."""
 _MOST_TURNS_AT_RISK = 12
 _LEAST_STEP_DB = 0.5
+_HOPELESS_STRIDE = 4
 
 
 class Solution(NamedTuple):
@@ -46,7 +47,8 @@ class Solver:
     def __init__(self, dispute: Dispute, survey: Survey, check: Progress) -> None:
         """`check` is called before each trial, so that the work can be cancelled."""
         self._dispute, self._survey, self._check = dispute, survey, check
-        self._stride = _RISK_STRIDE * (2 if has_lobes(dispute.project) else 1)
+        self._is_smooth = not has_lobes(dispute.project)
+        self._stride = _RISK_STRIDE * (1 if self._is_smooth else 2)
 
     def _trials(self, lever: Lever, margin_db_at: Callable[[float], float]) -> Trials:
         def checked(value: float) -> float:
@@ -69,6 +71,10 @@ class Solver:
         # a slightly lower margin than the two sides alone give. The target makes up for that.
         target_db = max(trials(lever.present) - present_db, 0.0)
         path = lever.easing if present_db < 0 else lever.tightening
+        is_smooth = lever.family == "power" or (lever.family == "dish" and self._is_smooth)
+        if is_smooth and present_db < 0 and path and trials(path[-1]) < 0:
+            # Even the far end fails, so a few values are enough to draw it and to show a turn.
+            path = [*path[_HOPELESS_STRIDE - 1 : -1 : _HOPELESS_STRIDE], path[-1]]
         for _ in range(3):
             value = _limit(trials, lever, path, present_db, target_db)
             after = self._standing(lever, value)
