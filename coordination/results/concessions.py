@@ -36,6 +36,17 @@ REMARKS = np.array(
 )
 
 
+_EASING = ("protected_dish", "required_ci", "accepted_shortfall")
+_WITH_UNMARKED_MARGINS = (
+    "aggregate_statistics",
+    "cochannel_outage",
+    "free_slots",
+    "margin_map",
+    "remedies",
+    "sweep",
+)
+
+
 def has_concessions(victims: Carriers) -> bool:
     return bool(victims.uplink.stances or victims.downlink.stances)
 
@@ -169,6 +180,14 @@ def naming_the_agreement(result: Result, project: Project, settings: StudySettin
     warnings = [
         each for each in scope_warnings(Scene(project), agreement) if each not in result.warnings
     ]
+    eased = sum(each.kind in _EASING for each in agreement.conditions)
+    caution = (
+        f"Margins between {agreement.network} and {agreement.neighbour} are eased by "
+        f"{counted(eased, 'condition')} of the agreement, so a pass there may be no plain pass. "
+        "Carrier pairs marks each."
+    )
+    if eased and settings.kind in _WITH_UNMARKED_MARGINS and caution not in result.warnings:
+        warnings.append(caution)
     sentence, ending = agreement_sentence(agreement), f" Under “{agreement.name}”."
     return replace(
         result,

@@ -67,7 +67,8 @@ def victim_link(project: Project, network: str = "", link: str = "") -> VictimLi
     columns = pairs.ci_db, up_db, down_db, pairs.required_db, pairs.margin_db
     entries = []
     for row in np.argsort(pairs.ci_db):
-        if pairs.counted[row] and pairs.i_over_allowed[row] > 0:
+        # Interference against which no protection is claimed breaks a link all the same.
+        if pairs.counted[row] and np.isfinite(pairs.ci_db[row]):
             source = others[pairs.source[row]]
             entries.append(Entry(source.network, source.name, *(float(c[row]) for c in columns)))
     scene.check_contours([victim], others)

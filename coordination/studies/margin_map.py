@@ -85,7 +85,9 @@ def run(project: Project, settings: MarginMapSettings, progress: Progress) -> Re
     transmitter, receiver = whole.places(dispute.entries(whole), 0)
     lowest_db = float(dispute.entries(whole).margin_db[0])
     if math.isinf(lowest_db):
-        return Result(f"There is no map of {dispute.label}: no interferer is in view.")
+        return Result(
+            f"There is no map of {dispute.label}: no interferer in view has a C/I to meet."
+        )
     pinned = victim.pinned(transmitter, receiver)
 
     def at(place: Place) -> Carrier:

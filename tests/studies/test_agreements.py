@@ -19,7 +19,9 @@ from coordination.project import (
 from coordination.project.editing import removed
 from coordination.project.negotiation import with_neighbour
 from coordination.project.settings import settings_type
+from coordination.project.settings.cochannel_outage import linked_settings
 from coordination.project.storage import project_from_bytes, project_to_bytes
+from coordination.scene.linked import victim_link
 from coordination.scene.offering import with_edits_as_offer, with_shortfall_accepted
 from coordination.scene.resolving import Scene
 from coordination.studies import run_study
@@ -136,6 +138,16 @@ def test_an_unprotected_dish_leaves_its_uplink_protected():
     assert row["Remark"] == "Claims no protection on the downlink"
     same_size = under(project, {"kind": "protected_dish", "party": "A", "diameter_m": 3.0})
     assert pairs(same_size)["AB"]["Margin"] == pytest.approx(pairs(project)["AB"]["Margin"])
+
+
+def test_an_unprotected_link_still_suffers_its_interference():
+    project = project_of()
+    agreed = under(project, {"kind": "protected_dish", "party": "A", "diameter_m": 3.5})
+    (before,), (after,) = (victim_link(each).entries for each in (project, agreed))
+    assert (after.ci_db, after.margin_db) == (pytest.approx(before.ci_db), math.inf)
+    linked = linked_settings("A", "link").changed(protection_ratio_db=18.0)
+    assert run_study(agreed, linked).figures == run_study(project, linked).figures
+    assert "no plain pass" in study(agreed, "free_slots", step_deg=5.0).warnings[0]
 
 
 def test_isolation_holds_both_ways_between_the_parties_alone():

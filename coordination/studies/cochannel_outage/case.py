@@ -113,6 +113,8 @@ def _link(case: Case, project: Project, settings: CochannelOutageSettings) -> No
     law, ratio_db = settings.linked_law.build(), settings.protection_ratio_db
     groups: dict[str, list[Entry]] = {}
     for entry in victim.entries:
+        if ratio_db is None and entry.margin_db == float("inf"):
+            continue  # Coordination requires no C/I of it.
         name = entry.network if settings.networks_fade_as_one else f"{entry.network} ▸ {entry.link}"
         groups.setdefault(name, []).append(entry)
     shift_db = _mean_db(case.wanted) - _mean_db(law)

@@ -82,6 +82,8 @@ class Solver:
                 break
             target_db = trials(value) - after.margin_db
         beyond = _beyond(lever, value, present_db)[: 2 * self._stride]
+        if self._is_smooth and not lever.is_shift:
+            beyond = beyond[_RISK_STRIDE - 1 :: _RISK_STRIDE] or beyond
         solution = _solution(lever, trials, value, path, beyond)
         if after is None:
             return self._with_cost(solution)

@@ -108,6 +108,8 @@ class Outcome:
                 f"{counted(len(self._used), 'ceiling')} {clear} {before - after:,} of the "
                 f"{before:,} failing single entries {between}; {given}.{left}"
             )
+        if eased := int(self._eased()[self._case.victim[self._entries]].sum()):
+            answer += f" The agreement eases {eased:,} of the entries."
         under = f" Under “{self._project.in_force}”." * bool(self._project.in_force)
         return f"{answer} {convention_name(self._project.rules)}.{under}"
 
