@@ -8,6 +8,7 @@ from environment import ROOT
 
 from coordination.project import example_names, load_example, load_project
 from coordination.studies import run_study
+from trials import meeting
 from trials.program import Program, expect, passed
 from trials.samples import write_samples
 
@@ -28,7 +29,7 @@ def main_job(program: Program) -> None:
 def every_study(program: Program) -> None:
     names = program.cli("example", "--list").split()
     expect(names == example_names(), f"the examples are {names}")
-    kinds = set()
+    kinds = set(meeting.KINDS)
     for name in names:
         results = program.results(program.example(name))
         project = load_example(name)
@@ -38,7 +39,7 @@ def every_study(program: Program) -> None:
         kinds |= {each["kind"] for each in results}
         passed(f"{name}: {len(results)} studies, with the same answers as from the source")
     known = {file.stem for file in (ROOT / "coordination/project/settings").glob("[!_]*.py")}
-    expect(kinds == known, f"no example has a study of the kinds {known - kinds}")
+    expect(kinds == known, f"no trial has a study of the kinds {known - kinds}")
 
 
 def report(program: Program, example: str, suffix: str) -> None:

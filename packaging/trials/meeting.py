@@ -13,6 +13,7 @@ from coordination.studies import run_study
 from trials.program import Program, expect, passed
 
 _NEIGHBOUR, _OFFER = "East 1", "Offer"
+KINDS = "carrier_pairs", "settlement", "agreements_compared"
 _MARKS = {
     ".pdf": b"%%EOF",
     ".html": b"keeps the e.i.r.p. density",
@@ -26,8 +27,7 @@ def from_offer_to_record(program: Program) -> None:
     ceiling = Condition(kind="downlink_density", party=_NEIGHBOUR, eirp_density_dbw_hz=-24)
     offer = Agreement(name=_OFFER, network="Ours", neighbour=_NEIGHBOUR, conditions=[ceiling])
     studies = [
-        settings_type(kind)(name=kind, neighbour=_NEIGHBOUR, sites="stated")
-        for kind in ("carrier_pairs", "settlement")
+        settings_type(kind)(name=kind, neighbour=_NEIGHBOUR, sites="stated") for kind in KINDS
     ]
     project = runpy.run_path(str(ROOT / "tests" / "sizes" / "__init__.py"))["meeting"]()
     project = project.changed(agreements=[offer], studies=studies)
@@ -35,7 +35,7 @@ def from_offer_to_record(program: Program) -> None:
     found = [each["summary"] for each in program.results(file, "--agreement", _OFFER)]
     unfrozen = [run_study(under_agreement(project, _OFFER), each).summary for each in studies]
     expect(found == unfrozen, f"the meeting gives {found}, and from the source {unfrozen}")
-    passed("meeting: carrier pairs under an offer, and a settlement, as from the source")
+    passed("meeting: an offer, a settlement and their comparison, as from the source")
     for suffix, mark in _MARKS.items():
         record = program.desk / f"record{suffix}"
         program.cli("report", file, "--for", _NEIGHBOUR, "--agreement", _OFFER, "-o", record)
