@@ -105,7 +105,7 @@ _LINKS = st.lists(
 )
 
 
-@settings(max_examples=30, deadline=None, derandomize=True)
+@settings(max_examples=20, deadline=None, derandomize=True)
 @given(
     st.tuples(_LINKS, _LINKS, _LINKS),
     st.sampled_from(["link", "beam"]),

@@ -315,7 +315,8 @@ def _carrier_matrix(way: _Way, is_victim: Flags, is_source: Flags, rules: Rules)
     is_folded = bool(grid.total("count").max() > 1)
     return grid.matrix(
         way.title,
-        *names,
+        names[0],
+        names[1],
         most_rows=most_rows,
         with_counts=is_folded,
         note="×N stands for N alternatives. A cell opens the worst of their pairs." * is_folded,

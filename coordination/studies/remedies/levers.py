@@ -280,7 +280,7 @@ def _diameter_m(station: Station, frequency_mhz: float) -> float:
 
 def has_lobes(project: Project) -> bool:
     """Whether a pattern may have lobes. One of two points, as a filing's flat beam, has none."""
-    patterns = (*project.station_patterns, *project.beam_patterns)
+    patterns: tuple[Any, ...] = (*project.station_patterns, *project.beam_patterns)
     return any(each.shape == "table" and len(each.table.points) > 2 for each in patterns)
 
 
