@@ -344,7 +344,11 @@ def test_a_shift_onto_another_carrier_is_a_cost():
     moved = row(result, "Frequency, interferer moves", SPECTRUM)
     assert moved["Pairs harmed"] == 2
     assert any("from no interference to" in each for each in result.warnings)
-    assert any("lands on 1 carrier of A itself" in each for each in result.warnings)
+    reverse = remedies(project, network="B", interferer="A")
+    assert any("lands on 1 carrier of A itself" in each for each in reverse.warnings)
+    two = project_of(network("A", 0), network("B", 2, link(), link("twin")))
+    after = applied(remedies(two), SPECTRUM)["Frequency, victim moves"]
+    assert 0 <= reported_db(after, "Single entry", "A", "B") <= 0.05
     # Against all of A's links it has to get past the one beside it.
     after = applied(remedies(project), SPECTRUM)["Frequency, interferer moves"]
     assert 0 <= reported_db(after, "Single entry", "A", "B") <= 0.05

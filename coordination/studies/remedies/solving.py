@@ -60,7 +60,9 @@ class Solver:
     def _standing(self, lever: Lever, value: float | None) -> Standing | None:
         if value is None:
             return None
-        return self._survey.standing(lever.applied(self._dispute.project, value))
+        is_cut = lever.family == "power" and value <= 0
+        project = lever.applied(self._dispute.project, value)
+        return self._survey.standing(project, spares_others=is_cut)
 
     def worst_case(self, lever: Lever, present_db: float) -> Solution:
         dispute = self._dispute

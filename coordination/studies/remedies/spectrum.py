@@ -26,10 +26,11 @@ _ORTHOGONAL = np.array(list(map(POLARISATIONS.index, ("any", "V", "H", "LHCP", "
 
 
 def spectrum_levers(dispute: Dispute) -> Iterator[Lever]:
-    """A frequency moves only for a side of one link: a whole plan does not shift."""
+    """A frequency moves only for a side of one link: a whole plan does not shift. Between two
+    single links the victim's move is the mirror of the interferer's, and is left out."""
     if len(dispute.interferers) == 1:
         yield _frequency(dispute, is_victim=False)
-    if len(dispute.victims) == 1:
+    elif len(dispute.victims) == 1:
         yield _frequency(dispute, is_victim=True)
     if len(np.unique(dispute.interferers.network)) == 1 and dispute.interferer:
         yield _polarisation(dispute)

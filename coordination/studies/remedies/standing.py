@@ -75,7 +75,7 @@ class Survey:
         starts = np.array([self._start_of[name] for name in carriers.networks], dtype=np.intp)
         return starts[carriers.network] + carriers.link
 
-    def _assessed(self, project: Project) -> list[Assessment]:
+    def _assessed(self, project: Project, *, spares_others: bool = False) -> list[Assessment]:
         dispute = self._dispute
         if self.is_whole:
             everyone = Scene(project).all_carriers(roaming=dispute.roaming)
@@ -84,13 +84,16 @@ class Survey:
         else:
             ours, theirs = dispute.sides(project, roaming=dispute.roaming)
             meetings = [(ours, theirs), (theirs, ours)]
-        return [
+        count = 1 if spares_others and self.is_whole else 2
+        redone = [
             assess(victims, sources, project.rules, self._progress, earlier=earlier)
-            for (victims, sources), earlier in zip_longest(meetings, self._found)
+            for (victims, sources), earlier in zip_longest(meetings[:count], self._found[:count])
         ]
+        return redone + self._found[count:]
 
-    def standing(self, project: Project) -> Standing:
-        return self._standing(self._assessed(project), self.before)
+    def standing(self, project: Project, *, spares_others: bool = False) -> Standing:
+        """If it is known that third networks can only gain, their rows are left as they were."""
+        return self._standing(self._assessed(project, spares_others=spares_others), self.before)
 
     def _standing(self, found: list[Assessment], before: Standing | None) -> Standing:
         pairs, margins_db = map(np.concatenate, zip(*map(self._pairs, found), strict=True))
