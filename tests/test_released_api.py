@@ -1,6 +1,7 @@
 """What was released keeps working. `released_api.json` only ever gains entries.
 
-`python -m tests.test_released_api` adds what is public now and not yet listed.
+`python -m tests.test_released_api` adds what is public now and not yet listed. A name that has
+gained arguments is listed again, as "NAME #2" and so on.
 """
 
 import importlib
@@ -64,15 +65,28 @@ def accepts(now, released):
     )
 
 
+def unlisted(now, released):
+    """The entries to add, for new names and for those with new arguments."""
+    versions = {}
+    for path, arguments in released.items():
+        versions.setdefault(path.partition(" #")[0], []).append(set(arguments.split()))
+    return {
+        f"{name} #{len(known) + 1}" if known else name: arguments
+        for name, arguments in now.items()
+        if set(arguments.split()) not in (known := versions.get(name, []))
+    }
+
+
 def test_every_released_name_takes_its_released_arguments():
     now, released = public_now(), json.loads(RELEASED.read_text("utf-8"))
     broken = [
         path
         for path, arguments in released.items()
-        if path not in now or not accepts(now[path].split(), arguments.split())
+        for name in [path.partition(" #")[0]]
+        if name not in now or not accepts(now[name].split(), arguments.split())
     ]
     assert not broken
-    assert not now.keys() - released.keys(), "new public names: list them, or make them internal"
+    assert not unlisted(now, released), "new public names: list them, or make them internal"
 
 
 def test_the_comparison_tells_a_break_from_an_addition():
@@ -82,5 +96,6 @@ def test_the_comparison_tells_a_break_from_an_addition():
 
 
 if __name__ == "__main__":
-    listed = public_now() | (json.loads(RELEASED.read_bytes()) if RELEASED.exists() else {})
+    listed = json.loads(RELEASED.read_bytes())
+    listed |= unlisted(public_now(), listed)
     RELEASED.write_text(json.dumps(listed, indent=0, sort_keys=True) + "\n", "utf-8")

@@ -5,7 +5,6 @@ from functools import lru_cache
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, get_args
 
-from coordination.antennas.beams import GroundBeam
 from coordination.antennas.envelope import Envelope
 from coordination.geometry.ellipsoid import Sites
 from coordination.interference.agreed import Agreed
@@ -13,6 +12,7 @@ from coordination.interference.emission import CarrierType
 from coordination.memory import Memory
 
 if TYPE_CHECKING:
+    from coordination.antennas.beams import GroundBeam
     from coordination.geometry.area import Area
 
 Direction = Literal["uplink", "downlink"]
@@ -53,7 +53,7 @@ class Terminal:
     antenna: Envelope
     pointing_error_deg: float
     beam_name: str
-    beam: GroundBeam
+    beam: "GroundBeam"
     receiver_noise_k: float
     """The satellite's on an uplink, the station's on a downlink."""
     memory: Memory = field(default_factory=Memory, kw_only=True)

@@ -1,17 +1,16 @@
 """Sentences that the interference studies share."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from coordination.interference.budget import Term
-from coordination.interference.carrier_table import Carriers
-from coordination.interference.carriers import Carrier
-from coordination.interference.overlap import overlaps_any
 from coordination.project import Rules
 from coordination.project.rules import CONVENTIONS
 from coordination.results.result import Table, table_of_rows
 from coordination.results.sources import defaults_or_edited
+
+if TYPE_CHECKING:
+    # The window needs these sentences before it needs the engine.
+    from coordination.interference.budget import Term
 
 MAX_WARNINGS = 30
 
@@ -57,7 +56,9 @@ def rule_assumptions(rules: Rules) -> list[str]:
 
 
 def path_assumptions(rules: Rules) -> list[str]:
-    isolation = "as the project's rules state" if rules.polarisation.agreed else "none is agreed"
+    isolation = "as the project's rules state"
+    if not rules.polarisation.agreed:
+        isolation = "none, unless a condition of an agreement in force gives it"
     return [
         "Free space and clear sky on WGS84. Station keeping, inclination, pointing errors and "
         "steering are each taken at their worst.",
@@ -74,7 +75,7 @@ def at_most_some(warnings: Sequence[str]) -> list[str]:
     ]
 
 
-def budget_table(title: str, terms: Sequence[Term]) -> Table:
+def budget_table(title: str, terms: Sequence["Term"]) -> Table:
     headings = [
         ("Part", "", ""),
         ("Term", "", ""),
@@ -83,28 +84,3 @@ def budget_table(title: str, terms: Sequence[Term]) -> Table:
         ("Basis", "", ""),
     ]
     return table_of_rows(title, headings, terms)
-
-
-def by_network(carriers: Sequence[Carrier]) -> dict[str, list[Carrier]]:
-    networks: dict[str, list[Carrier]] = {}
-    for carrier in carriers:
-        networks.setdefault(carrier.network, []).append(carrier)
-    return networks
-
-
-def opposite_direction_warnings(carriers: Sequence[Carrier], our_name: str | None) -> list[str]:
-    """For an uplink in another network's downlink band; with a name, only where it is ours."""
-    table = Carriers.of(carriers)
-    crosses = overlaps_any(table.uplink, table.downlink)
-    warnings = []
-    for number in np.unique(table.network[crosses]).tolist():
-        name, is_its = table.networks[number], table.network == number
-        reached = overlaps_any(table.downlink, table.uplink.take(crosses & is_its)) & ~is_its
-        warnings += [
-            f"An uplink of {name} shares frequencies with a downlink of {table.networks[other]}. "
-            "Interference between opposite directions is not calculated here; Coordination "
-            "triggers gives its ΔT/T."
-            for other in np.unique(table.network[reached]).tolist()
-            if our_name in (None, name, table.networks[other])
-        ]
-    return warnings

@@ -11,7 +11,6 @@ from coordination.progress import Progress, no_progress
 from coordination.project import Project
 from coordination.project.settings import StudySettings
 from coordination.results.assumed import Watch
-from coordination.results.family import family_stages
 from coordination.results.result import Result
 from coordination.results.rewording import led_by
 
@@ -32,6 +31,8 @@ def study_stages(
     """The quick parts of the answer, each with its `pending`, and last the whole."""
     settings = study_named(project, study) if isinstance(study, str) else study
     if settings.family.input:
+        from coordination.results.family import family_stages
+
         stages = family_stages(project, settings, progress, study_alone)
     else:
         stages = study_alone(project, settings, progress)

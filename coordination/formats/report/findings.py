@@ -16,9 +16,9 @@ from coordination.progress import Progress, part_of
 from coordination.project.agreements import condition_sentence
 from coordination.results.concessions import PLAIN, concessions
 from coordination.results.filings import filed_band_warnings
+from coordination.results.opposite_directions import opposite_direction_warnings
 from coordination.results.wording import (
     at_most_some,
-    opposite_direction_warnings,
     rule_assumptions,
 )
 from coordination.scene.resolving import Scene

@@ -12,13 +12,13 @@ from coordination.project import Project, Rules
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
 from coordination.results.concessions import concession_sentence
 from coordination.results.filings import filed_band_warnings
+from coordination.results.opposite_directions import opposite_direction_warnings
 from coordination.results.result import Figure, Result, Table
 from coordination.results.wording import (
     at_most_some,
     convention_name,
     counted,
     decibels,
-    opposite_direction_warnings,
     rule_assumptions,
     some_names,
 )
