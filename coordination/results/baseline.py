@@ -1,19 +1,33 @@
 """Sets the change from an earlier result beside each figure, column and curve of a result."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from coordination.results.cells import LazyCells, Read
 from coordination.results.rendering import cell_text, figure_text
-from coordination.results.result import Column, Curve, Figure, Plot, Raster, Result, Table, View
+from coordination.results.result import (
+    Cell,
+    Column,
+    Curve,
+    Figure,
+    Plot,
+    Raster,
+    Result,
+    Table,
+    View,
+)
 from coordination.results.wording import counted
 from coordination.units import Floats, Indices
 
 _SAME_WITHIN = 1e-9
 _MOST_NAMED = 3
+_BLOCK_ROWS = 200_000
 
 
 def compared(result: Result, baseline: Result) -> Result:
@@ -46,13 +60,14 @@ def compared(result: Result, baseline: Result) -> Result:
     )
 
 
+def _has_text(values: Any) -> bool:
+    if isinstance(values, np.ndarray | LazyCells) and values.dtype.kind in "biuf":
+        return False
+    return any(isinstance(value, str) for value in values)
+
+
 def _numbers(values: Any) -> Floats | None:
-    """None if there is text among them."""
-    if not (isinstance(values, np.ndarray) and values.dtype.kind in "biuf") and any(
-        isinstance(value, str) for value in values
-    ):
-        return None
-    return np.array(values, dtype=float)
+    return None if _has_text(values) else np.array(values, dtype=float)
 
 
 def _same(new: Floats, old: Floats) -> Any:
@@ -86,52 +101,98 @@ def _key_headings(table: Table) -> list[str]:
     return [column.heading for column in table.columns[: table.key_columns]]
 
 
-def _keys(table: Table) -> list[tuple[Any, ...]]:
-    columns = [column.values for column in table.columns[: table.key_columns]]
-    # NaN equals nothing, not even itself.
-    lists = [[each if each == each else None for each in values] for values in columns]
-    return list(zip(*lists, strict=True)) if lists else [()] * len(table)
-
-
-def _numbered(keys: Sequence[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
-    seen: Counter[tuple[Any, ...]] = Counter()
-    for key in keys:
-        seen[key] += 1
-        yield key, seen[key]
+def _keys(table: Table, old: Table) -> list[Indices]:
+    """For each table, a number per row. Rows with equal keys have the same number."""
+    keys = np.zeros(len(table) + len(old), dtype=np.intp)
+    for now, then in zip(table.columns[: table.key_columns], old.columns, strict=False):
+        number_of: dict[Cell, int] = defaultdict(count().__next__)
+        # NaN equals nothing, not even itself.
+        values = (each if each == each else None for each in chain(now.values, then.values))
+        numbers = np.fromiter(map(number_of.__getitem__, values), np.intp, len(keys))
+        if keys.max(initial=0) > np.iinfo(np.int32).max:  # The product must not overflow.
+            keys = np.unique(keys, return_inverse=True)[1]
+        keys = keys * len(number_of) + numbers
+    return np.split(keys, [len(table)])
 
 
 def _old_rows(table: Table, old: Table) -> Indices:
     """For each row, the baseline's row with its key, or −1. Equal keys pair off in order."""
-    new_keys, old_keys = _keys(table), _keys(old)
-    row_of = {key: row for row, key in enumerate(old_keys)}
-    if len(row_of) < len(old_keys) or len(set(new_keys)) < len(new_keys):
-        row_of = {key: row for row, key in enumerate(_numbered(old_keys))}
-        new_keys = list(_numbered(new_keys))
-    return np.array([row_of.get(key, -1) for key in new_keys], dtype=np.intp)
+    now, then = _keys(table, old)
+    order, old_order = np.argsort(now, kind="stable"), np.argsort(then, kind="stable")
+    now, then = now[order], then[old_order]
+    places = np.searchsorted(then, now) + np.arange(len(now)) - np.searchsorted(now, now)
+    found = places < np.searchsorted(then, now, side="right")
+    rows = np.full(len(now), -1, dtype=np.intp)
+    rows[order[found]] = old_order[places[found]]
+    return rows
+
+
+class _Both:
+    """A column and the baseline's, read at any rows of the present table."""
+
+    def __init__(self, column: Column, before: Column, rows: Indices) -> None:
+        self._column, self._rows = column, rows
+        self._is_text = _has_text(column.values) or _has_text(before.values)
+        self._kind, self._blank = (object, None) if self._is_text else (float, np.nan)
+        self._now, self._then = (
+            values if isinstance(values, LazyCells) else np.asarray(values, dtype=self._kind)
+            for values in (column.values, before.values)
+        )
+        self._has_change = self._has_before = False
+
+    def _read(self, at: Indices) -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
+        rows = self._rows[at]
+        matched = rows >= 0
+        then = np.full(len(at), self._blank, dtype=self._kind)
+        if matched.any():
+            then[matched] = self._then[rows[matched]]
+        return np.asarray(self._now[at], dtype=self._kind), then, matched
+
+    def _differs(self, now: NDArray[Any], then: NDArray[Any]) -> Any:
+        # A value that came or went has no change to show.
+        return now != then if self._is_text else np.isnan(now) & ~np.isnan(then)
+
+    def look_at(self, at: Indices) -> None:
+        """Notes which columns these rows call for."""
+        now, then, matched = self._read(at)
+        self._has_before = self._has_before or self._differs(now, then)[matched].any()
+        if not (self._is_text or self._has_change):
+            self._has_change = not _same(now, then)[matched].all()
+
+    def _changes(self, at: Indices) -> Floats:
+        return _change(*self._read(at)[:2])
+
+    def _befores(self, at: Indices) -> NDArray[Any]:
+        now, then, _ = self._read(at)
+        return np.where(self._differs(now, then), then, np.array(self._blank))
+
+    def columns(self) -> Iterator[Column]:
+        def values(read: Read) -> Any:
+            length = len(self._rows)
+            return LazyCells(length, read) if length > _BLOCK_ROWS else read(np.arange(length))
+
+        column = self._column
+        if self._has_change:
+            yield _beside(column, "Δ {}", values(self._changes), _signed(column.format))
+        if self._has_before:
+            yield _beside(column, "{} before", values(self._befores), column.format)
 
 
 def _table(table: Table, old: Table, rows: Indices) -> Table:
     old_columns = {column.heading: column for column in old.columns}
-    columns, matched = list(table.columns[: table.key_columns]), rows >= 0
-    for column in table.columns[table.key_columns :]:
-        columns.append(column)
-        if (before := old_columns.get(column.heading)) is None:
-            continue
-        now, then = _numbers(column.values), _numbers(before.values)
-        if now is not None and then is not None:
-            then = np.append(then, np.nan)[rows]
-            if not _same(now, then)[matched].all():
-                change, signed = _change(now, then), _signed(column.format)
-                columns.append(_beside(column, "Δ {}", change, signed))
-            # A value that came or went has no change to show.
-            differs = matched & np.isnan(now) & ~np.isnan(then)
-            was = np.where(differs, then, np.nan)
-        else:
-            texts = np.array([*before.values, None], dtype=object)[rows]
-            differs = matched & (texts != np.array(column.values, dtype=object))
-            was = np.where(differs, texts, np.array(None))
-        if differs.any():
-            columns.append(_beside(column, "{} before", was, column.format))
+    both = {
+        column: _Both(column, old_columns[column.heading], rows)
+        for column in table.columns[table.key_columns :]
+        if column.heading in old_columns
+    }
+    # All columns of a block together, since lazy columns share the work of finding its rows.
+    for start in range(0, len(rows), _BLOCK_ROWS):
+        at = np.arange(start, min(start + _BLOCK_ROWS, len(rows)))
+        for each in both.values():
+            each.look_at(at)
+    columns = []
+    for column in table.columns:
+        columns += [column, *(both[column].columns() if column in both else ())]
     return replace(table, columns=columns)
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from coordination.project import load_example
 from coordination.project.editing import edited
+from coordination.results.cells import LazyCells
 from coordination.results.rendering import result_as_text
 from coordination.results.result import Axis, Column, Curve, Figure, Plot, Result, Table
 from coordination.studies import run_study
@@ -59,6 +60,30 @@ def test_new_gone_repeated_and_emptied_rows():
         "T: 1 row gone since the baseline: gone.",
     ]
     assert len(compared(new, of_rows([], [])).table("T").columns) == 2
+
+
+def test_a_long_table_is_compared_to_its_last_row_and_stays_lazy():
+    count = 250_000
+
+    def result(key_of, cut_db):
+        reads = {
+            "Victim": lambda at: key_of(at) // 500,
+            "Interferer": lambda at: key_of(at) % 500,
+            "Margin": lambda at: key_of(at) + cut_db * (key_of(at) == count - 1),
+            "Required": lambda at: key_of(at) / 2,
+        }
+        columns = [Column(name, LazyCells(count, read), format="g") for name, read in reads.items()]
+        return Result("", tables=[Table("T", columns, key_columns=2)])
+
+    found = compared(result(lambda at: at, 3.0), result(lambda at: count - at, 0.0))
+    *_, change, required = found.table("T").columns
+    assert (change.label, required.label) == ("Δ Margin", "Required")
+    assert isinstance(change.values, LazyCells)
+    np.testing.assert_array_equal(change.values[:], np.r_[np.nan, np.zeros(count - 2), 3])
+    assert found.warnings == [
+        "T: 1 row new since the baseline: 0, 0.",
+        "T: 1 row gone since the baseline: 500, 0.",
+    ]
 
 
 def test_changed_text_shows_what_it_was():
