@@ -10,13 +10,36 @@ from coordination.masks import Staircase, balanced_mask, check_mask, series_mask
 from coordination.propagation.fading import fading_law
 from tests.reference import (
     test_cdma,
+    test_ci,
     test_cochannel,
     test_coverage,
     test_fading,
     test_mask,
+    test_ngso,
+    test_patterns,
     test_routing,
 )
+from tests.reference.projects import pair_project
 from tests.reference.tables import read_csv
+
+
+def patterns():
+    for row in read_csv("patterns.csv"):
+        yield test_patterns.pattern_of(row).gain_dbi(float(row["angle"])), float(row["gain_dbi"])
+
+
+def carrier_pairs():
+    """Without the infinite ratios, which the test holds exactly."""
+    for case in test_ci.TABLE["cases"]:
+        pair, expected = test_ci.pair_row(pair_project(case)), case["expected"]
+        keys = {label: key for label, key in test_ci.KEYS.items() if expected[key] is not None}
+        yield [pair[label] for label in keys], [expected[key] for key in keys.values()]
+
+
+def epfd(*tasks):
+    for case, task in product(test_ngso.CASES, tasks):
+        if case["inputs"]["task"] == task.__name__:
+            yield task(case["inputs"])["epfd_db"], case["expected"]["epfd_db"]
 
 
 def computed_rows(name, module):
@@ -108,6 +131,12 @@ def shares_of_the_ceiling(**basis):
     ]
 
 
+MODELS_IN_DB = {
+    "Antenna patterns": patterns,
+    "C/I, C/N and margin": carrier_pairs,
+    "epfd at instants": lambda: epfd(test_ngso.instant, test_ngso.series),
+    "epfd against time": lambda: epfd(test_ngso.distribution),
+}
 MODELS = {
     "Series mask": series_masks,
     "Balanced staircase": balanced_masks,
@@ -125,6 +154,9 @@ MODELS = {
 
 
 def main():
+    for model, pairs in MODELS_IN_DB.items():
+        errors_db = [np.max(abs(np.subtract(found, expected))) for found, expected in pairs()]
+        print(f"{model:24}{len(errors_db):5} cases, largest error {max(errors_db):.1e} dB")
     for model, pairs in MODELS.items():
         errors = [
             np.max(abs(np.subtract(found, expected)) / np.where(expected, np.abs(expected), 1))

@@ -11,6 +11,13 @@ from tests.reference.projects import pair_project
 from tests.reference.tables import read_json
 
 TABLE = read_json("ci.json")
+KEYS = {
+    "C/I up": "ci_up_db",
+    "C/I down": "ci_down_db",
+    "C/I": "ci_total_db",
+    "C/N": "cn_total_db",
+    "Margin": "margin_to_cn_plus_12p2_db",
+}
 
 
 def victim_row(table):
@@ -41,13 +48,7 @@ def test_case(case):
     assert [theta[0], xi[0]] == pytest.approx([expected["theta_deg"], expected["xi_deg"]], abs=1e-3)
 
     pair = pair_row(pair_project(case))
-    for label, key in [
-        ("C/I up", "ci_up_db"),
-        ("C/I down", "ci_down_db"),
-        ("C/I", "ci_total_db"),
-        ("C/N", "cn_total_db"),
-        ("Margin", "margin_to_cn_plus_12p2_db"),
-    ]:
+    for label, key in KEYS.items():
         # JSON has no infinity, so null stands for a C/I without interference.
         expected_db = math.inf if expected[key] is None else expected[key]
         assert pair[label] == pytest.approx(expected_db, abs=TABLE["tolerance_db"]), label
