@@ -1,9 +1,8 @@
 """Sets the change from an earlier result beside each figure, column and curve of a result."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, count
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -101,13 +100,17 @@ def _key_headings(table: Table) -> list[str]:
     return [column.heading for column in table.columns[: table.key_columns]]
 
 
+class _Numbering(dict[Cell, int]):
+    def __missing__(self, value: Cell) -> int:
+        # NaN equals nothing, not even itself.
+        return self.setdefault(value if value == value else None, len(self))
+
+
 def _keys(table: Table, old: Table) -> list[Indices]:
     """For each table, a number per row. Rows with equal keys have the same number."""
     keys = np.zeros(len(table) + len(old), dtype=np.intp)
     for now, then in zip(table.columns[: table.key_columns], old.columns, strict=False):
-        number_of: dict[Cell, int] = defaultdict(count().__next__)
-        # NaN equals nothing, not even itself.
-        values = (each if each == each else None for each in chain(now.values, then.values))
+        number_of, values = _Numbering(), chain(now.values, then.values)
         numbers = np.fromiter(map(number_of.__getitem__, values), np.intp, len(keys))
         if keys.max(initial=0) > np.iinfo(np.int32).max:  # The product must not overflow.
             keys = np.unique(keys, return_inverse=True)[1]

@@ -27,6 +27,10 @@ def whereabouts(tables: Sequence[Carriers]) -> Iterator[tuple[str, Describe]]:
 
 
 def each_once(describe: Describe, table: Carriers, rows: NDArray[Any]) -> Objects:
+    if len(rows) > len(table):  # Marking is then quicker than sorting.
+        is_used = np.zeros(len(table), dtype=bool)
+        is_used[rows] = True
+        return describe(table, np.flatnonzero(is_used))[(np.cumsum(is_used) - 1)[rows]]
     chosen, place = np.unique(rows, return_inverse=True)
     return describe(table, chosen)[place]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ class LazyCells(NDArrayOperatorsMixin, Sequence[Any]):
         return (self[start : start + _BLOCK_ROWS] for start in range(0, self._count, _BLOCK_ROWS))
 
     def __iter__(self) -> Iterator[Any]:
-        return (value for block in self._blocks() for value in block.tolist())
+        return chain.from_iterable(block.tolist() for block in self._blocks())
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.concatenate(list(self._blocks())).astype(dtype or self.dtype, copy=False)
