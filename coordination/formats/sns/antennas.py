@@ -12,6 +12,12 @@ from coordination.formats.sns.details import Details
 from coordination.formats.sns.listing import GroupHead, Notice
 from coordination.formats.sns.supplied import Supplied
 from coordination.formats.stock import PatternStock, same_everywhere
+from coordination.formats.supplied import (
+    EDGE_OF_COVERAGE_DB,
+    SATELLITE_NOISE_K,
+    STATION_NOISE_K,
+    STATION_PATTERN,
+)
 from coordination.geometry import Orbit, Sites, look_angles
 from coordination.geometry.ellipsoid import within_180_deg
 from coordination.project import Beam, BeamPattern, Project, ServiceArea, Station, StationPattern
@@ -40,7 +46,6 @@ _COEFFICIENTS = {
 }
 _COEFFICIENT_COUNTS = {"AP30B-ES": 1, "A-25log": 1, "ABCD": 5}
 _VISIBLE_EARTH = "Visible Earth"
-_EDGE_OF_COVERAGE_DB = 3.0
 
 
 class Patterns:
@@ -54,7 +59,7 @@ class Patterns:
     def of_station(self, pattern_id: int | None) -> tuple[StationPattern, str]:
         """The pattern; and if it only stands in, for what."""
         row = self._filed.get(pattern_id or 0)
-        fallback = StationPattern(name="AP8", shape="AP8")
+        fallback = StationPattern(name=STATION_PATTERN, shape=STATION_PATTERN)
         if row is None:
             return fallback, _lacking(pattern_id, None)
         library_name, shape = row["apl_name"].upper(), _shape_of(row)
@@ -151,9 +156,10 @@ class Antennas:
         if group.direction == "R" and group.noise_k:
             fields["noise_temperature_k"] = group.noise_k
         elif group.direction == "R":
+            fields["noise_temperature_k"] = SATELLITE_NOISE_K
             supplied.add(
-                "No satellite noise temperature is filed, so 500 K is taken",
-                "a noise temperature of 500 K",
+                f"No satellite noise temperature is filed, so {SATELLITE_NOISE_K:g} K is taken",
+                f"a noise temperature of {SATELLITE_NOISE_K:g} K",
                 "noise_temperature_k",
             )
         if row["gain"] is None:
@@ -255,12 +261,12 @@ class Antennas:
     def _anywhere(self, beam: Beam, supplied: Supplied) -> dict[str, Any]:
         name = f"{beam.name} coverage"
         self._areas[name] = ServiceArea(
-            name=name, shape="contour", beam=beam.name, contour_db=_EDGE_OF_COVERAGE_DB
+            name=name, shape="contour", beam=beam.name, contour_db=EDGE_OF_COVERAGE_DB
         )
         supplied.add(
-            "A station with no position may stand anywhere within 3 dB of its beam's peak that "
-            "sees the satellite 5° high; its stated site is the aim point",
-            "a site anywhere within 3 dB of the beam's peak",
+            f"A station with no position may stand anywhere within {EDGE_OF_COVERAGE_DB:g} dB of "
+            "its beam's peak that sees the satellite 5° high; its stated site is the aim point",
+            f"a site anywhere within {EDGE_OF_COVERAGE_DB:g} dB of the beam's peak",
             "area",
             "latitude_deg",
             "longitude_deg",
@@ -276,7 +282,7 @@ class Antennas:
         misfit = missing or f"{filed.name}, which does not hold for so small an antenna"
         trials = [
             (filed, "Appendix 8", missing),
-            (StationPattern(name="AP8", shape="AP8"), "Appendix 8", misfit),
+            (StationPattern(name=STATION_PATTERN, shape=STATION_PATTERN), "Appendix 8", misfit),
             (same_everywhere(StationPattern), "One gain in every direction", misfit),
         ]
         for pattern, taken, reason in trials:
@@ -313,9 +319,10 @@ def _size(row: Row, group: GroupHead, supplied: Supplied) -> dict[str, Any]:
     if row["noise_t"]:
         fields["noise_temperature_k"] = row["noise_t"]
     elif group.direction == "E":
+        fields["noise_temperature_k"] = STATION_NOISE_K
         supplied.add(
-            "No station noise temperature is filed, so 150 K is taken",
-            "a noise temperature of 150 K",
+            f"No station noise temperature is filed, so {STATION_NOISE_K:g} K is taken",
+            f"a noise temperature of {STATION_NOISE_K:g} K",
             "noise_temperature_k",
         )
     return fields

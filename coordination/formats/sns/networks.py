@@ -19,6 +19,7 @@ from coordination.formats.sns.groups import GroupReader
 from coordination.formats.sns.listing import Notice
 from coordination.formats.sns.options import SnsOptions
 from coordination.formats.sns.supplied import Supplied
+from coordination.formats.supplied import STATION_KEEPING_DEG
 from coordination.geometry.ellipsoid import within_180_deg
 from coordination.progress import Progress, part_of
 from coordination.project import Network, Project
@@ -230,10 +231,10 @@ def _affected(row: Row) -> AffectedNetwork:
 def _tolerances(notice: Notice, supplied: Supplied) -> dict[str, Any]:
     east_deg, west_deg, tilt_deg = map(notice.orbit.get, ("tol_east", "tol_west", "inclin_exc"))
     stated_deg = [abs(each) for each in (east_deg, west_deg) if each is not None]
-    keeping_deg = max(stated_deg, default=0.1)
+    keeping_deg = max(stated_deg, default=STATION_KEEPING_DEG)
     if not stated_deg:
-        sentence = "No longitude tolerance is filed, so ±0.1° is taken"
-        supplied.add(sentence, "station keeping of ±0.1°", "station_keeping_deg")
+        sentence = f"No longitude tolerance is filed, so ±{keeping_deg:g}° is taken"
+        supplied.add(sentence, f"station keeping of ±{keeping_deg:g}°", "station_keeping_deg")
     elif min(stated_deg) != keeping_deg:
         supplied.add("East and west tolerances differ, so the larger is taken")
     if tilt_deg is None:
