@@ -19,7 +19,6 @@ from coordination.errors import InputError
 from coordination.progress import Progress, no_progress, part_of
 from coordination.project.storage import write_atomically
 from coordination.results.cells import LazyCells
-from coordination.results.rendering import matrix_as_table as matrix_as_table
 from coordination.results.rendering import overview_tables
 from coordination.results.result import Cell, Column, Result, Table, table_of_rows
 

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from coordination.project.editing import replaced, value_at
 from coordination.project.fields import MAX_NAME_LENGTH, Assumed, Item, specs_of
 from coordination.project.model import Project
+from coordination.project.naming import some_names
 from coordination.project.network import Network
 from coordination.project.references import Path, listed_in
 
@@ -98,11 +99,7 @@ def assumed_sentences(items: Iterable[Labelled]) -> list[str]:
         for mark in marks_in_use(item):
             labels.setdefault(mark.note, {})[label] = None
     return [
-        f"Assumed at import and not confirmed: {note}, for {_listed(list(named))}."
+        f"Assumed at import and not confirmed: {note}, "
+        f"for {some_names(list(named), _NAMED_IN_A_SENTENCE)}."
         for note, named in labels.items()
     ]
-
-
-def _listed(labels: list[str]) -> str:
-    more = len(labels) - _NAMED_IN_A_SENTENCE
-    return ", ".join(labels[:_NAMED_IN_A_SENTENCE]) + (f" and {more:,} more" if more > 0 else "")

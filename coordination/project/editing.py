@@ -19,6 +19,7 @@ from coordination.project.fields import (
 from coordination.project.filed_links import FiledLinks
 from coordination.project.messages import first_fault
 from coordination.project.model import Project
+from coordination.project.naming import some_names
 from coordination.project.network import NETWORKS_CHECKED
 from coordination.project.references import (
     COLLECTION_OF,
@@ -269,9 +270,8 @@ def removed(project: Project, path: Path) -> Project:
         if user and place[0] != "studies" and found.in_use:
             users.append(label_at(project, user))
     if users := list(dict.fromkeys(users)):
-        more = f" and {len(users) - 5:,} more" if len(users) > 5 else ""
         raise InputError(
-            f"“{value_at(project, path).name}” is used by {', '.join(users[:5])}{more}. "
+            f"“{value_at(project, path).name}” is used by {some_names(users, 5)}. "
             "Change or delete those first."
         )
     emptied = dict.fromkeys([*references, *_study_places_lost_with(project, path)], "")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from coordination.project import format_1_rules
+from coordination.project.naming import some_names
 
 Contents = dict[str, Any]
 Step = Callable[[Contents], Iterable[str] | None]
@@ -19,9 +20,8 @@ def _advise_on_multiplied_filings(contents: Contents) -> list[str]:
     ]
     if not names:
         return []
-    more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
     return [
-        f"Import the filing of {', '.join(names[:3])}{more} again: the older import took patterns "
+        f"Import the filing of {some_names(names)} again: the older import took patterns "
         "up to 7 dB too quiet for REC-465 and REC-580, could fix a steerable beam in place, gave "
         "the term X to objectives received since 2005, and let notices of one network interfere."
     ]

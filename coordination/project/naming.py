@@ -1,6 +1,6 @@
-"""Valid and free names for items, from any text."""
+"""Valid and free names for items, from any text; and names in a sentence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from coordination.project.fields import MAX_NAME_LENGTH
 
@@ -11,6 +11,10 @@ def clean_name(text: str, fallback: str = "Unnamed") -> str:
     if not printable.isprintable():
         printable = "".join(each if each.isprintable() else " " for each in printable)
     return " ".join(printable.split())[:MAX_NAME_LENGTH].strip() or fallback
+
+
+def some_names(names: Sequence[str], most: int = 3) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 class Names:

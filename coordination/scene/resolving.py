@@ -26,6 +26,7 @@ from coordination.project import (
 from coordination.project.contours import Contours
 from coordination.project.fields import Item
 from coordination.project.link_columns import LinkColumns, link_columns
+from coordination.project.naming import some_names
 from coordination.scene.carriers import carriers_of
 from coordination.scene.conditions import under_conditions
 from coordination.scene.item_models import ground_beam, served_area, shared_antenna, whole_area
@@ -70,7 +71,7 @@ def _nameless(area: ServiceArea, beam: GroundBeam | None) -> tuple[ServiceArea, 
 
 
 def _held_warning(network: str, beam: str, is_wanted: bool, stations: list[str]) -> str:
-    named = ", ".join(stations[:3]) + (f" and {len(stations) - 3:,} more" if stations[3:] else "")
+    named = some_names(stations)
     effect = "the wanted signal may be weaker" if is_wanted else "the interference may be lower"
     return (
         f"{network} ▸ {beam}: the gain toward {named} is beyond the last contour. "

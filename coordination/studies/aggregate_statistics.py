@@ -40,7 +40,13 @@ from coordination.results.result import (
     Table,
     View,
 )
-from coordination.results.wording import at_most_some, convention_name, decibels, rule_assumptions
+from coordination.results.wording import (
+    at_most_some,
+    convention_name,
+    decibels,
+    rule_assumptions,
+    some_names,
+)
 from coordination.scene.resolving import Scene
 from coordination.scene.sampling import Sampling
 from coordination.units import Floats, to_db
@@ -423,8 +429,7 @@ def _dish_assumptions(
     sentences = []
     for is_dish, kind in kinds.items():
         names = [" ▸ ".join(each) for each in dict.fromkeys(used) if (each in dishes) == is_dish]
-        more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
-        sentences += [f"{kind}: {', '.join(names[:_MOST_NAMED])}{more}."] if names else []
+        sentences += [f"{kind}: {some_names(names, _MOST_NAMED)}."] if names else []
     return sentences
 
 

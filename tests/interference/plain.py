@@ -1,4 +1,4 @@
-"""Margins by a plain loop over pairs and sites, in decibels, after shared/models/itu.md 3.3.
+"""Margins by a plain loop over pairs and sites, in decibels.
 
 It shares the antennas, the beams and the list of sites with the product, and nothing else.
 """
