@@ -16,6 +16,11 @@ import coordination
 from coordination.project.settings import settings_types
 
 RELEASED = Path(__file__).with_name("released_api.json")
+PUBLIC_MODULES = [
+    "coordination.formats.table_export",
+    "coordination.propagation.rain",
+    "coordination.studies.baseline",
+]
 
 
 def arguments(member):
@@ -37,6 +42,7 @@ def public_now():
     packages = [
         coordination,
         *(importlib.import_module(each.name) for each in walked if each.ispkg),
+        *map(importlib.import_module, PUBLIC_MODULES),
     ]
     members = {
         f"{package.__name__}.{name}": getattr(package, name)

@@ -73,12 +73,6 @@ def side_lobe(leg: Terminal, sites: Sites, other: Orbit) -> Floats:
     return _side_lobe(leg.memory, *key, memory=leg.memory)
 
 
-def wanted_coupling(leg: Terminal, sites: Sites) -> Floats:
-    return 10 ** (leg.wanted_station_gain_dbi / 10) * beam_factor(
-        leg.memory, leg.beam, sites, "lowest"
-    )
-
-
 def stray_coupling(leg: Terminal, sites: Sites, other: GroundBeam) -> Floats:
     """Between the leg's station, were it at each site, and a beam of another network."""
     return side_lobe(leg, sites, other.orbit) * beam_factor(leg.memory, other, sites, "highest")
@@ -121,7 +115,8 @@ def side_lobe_rows(
     memory, sight = terminals[0].memory, (sites, terminals[0].beam.orbit, other)
     low_deg, high_deg = _angles_deg(memory, *sight, memory=memory)
     number_of: dict[Hashable, int] = {}
-    levels_dbi, numbers, rows = [], [], []
+    levels_dbi, numbers = [], []
+    rows: list[Floats] = []
     for terminal in terminals:
         antenna, error_deg = terminal.antenna, terminal.pointing_error_deg
         slope = antenna.sole_slope(low_deg - error_deg, high_deg + error_deg)
@@ -149,7 +144,7 @@ def _stated_sites(legs: Sequence[Terminal]) -> Sites:
 
 
 def stated_wanted_couplings(legs: Sequence[Terminal]) -> Floats:
-    """`wanted_coupling` of many legs, each at its stated site."""
+    """Between each station, at its stated site, and its own beam."""
     sites = _stated_sites(legs)
     couplings = from_db([leg.wanted_station_gain_dbi for leg in legs])
     for beam, chosen in _positions_by([leg.beam for leg in legs]).items():

@@ -11,11 +11,12 @@ from coordination.interference.entries import Assessment, Entries, Level, Number
 from coordination.project import Agreement, Project
 from coordination.project.agreements import STATUSES, condition_sentence
 from coordination.project.fields import specs_of
+from coordination.project.naming import some_names
 from coordination.project.negotiation import agreement_in_force
 from coordination.project.references import Path
 from coordination.project.settings import StudySettings
 from coordination.results.result import Result
-from coordination.results.wording import counted, some_names
+from coordination.results.wording import counted
 from coordination.scene.resolving import Scene
 from coordination.units import Flags, Floats, Indices, from_db
 

@@ -19,10 +19,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def some_names(names: Sequence[str], most: int = 3) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
-
-
 def decibels(value_db: float, decimals: int = 1) -> str:
     return f"{value_db:.{decimals}f} dB".replace("-", "−")
 
@@ -56,13 +52,11 @@ def rule_assumptions(rules: Rules) -> list[str]:
 
 
 def path_assumptions(rules: Rules) -> list[str]:
-    isolation = "as the project's rules state"
-    if not rules.polarisation.agreed:
-        isolation = "none, unless a condition of an agreement in force gives it"
+    isolation = "as the project's rules state" if rules.polarisation.agreed else "none"
     return [
         "Free space and clear sky on WGS84. Station keeping, inclination, pointing errors and "
         "steering are each taken at their worst.",
-        f"Polarisation isolation: {isolation}.",
+        f"Polarisation isolation: {isolation}, unless an agreement in force states another.",
     ]
 
 

@@ -22,6 +22,7 @@ from coordination.interference.statistics import (
 )
 from coordination.progress import Progress, part_of
 from coordination.project import Project, Rules
+from coordination.project.naming import some_names
 from coordination.project.settings.aggregate_statistics import AggregateStatisticsSettings
 from coordination.project.side_lobe_law import SideLobeSettings
 from coordination.results.result import (
@@ -40,13 +41,7 @@ from coordination.results.result import (
     Table,
     View,
 )
-from coordination.results.wording import (
-    at_most_some,
-    convention_name,
-    decibels,
-    rule_assumptions,
-    some_names,
-)
+from coordination.results.wording import at_most_some, convention_name, decibels, rule_assumptions
 from coordination.scene.resolving import Scene
 from coordination.scene.sampling import Sampling
 from coordination.units import Floats, to_db

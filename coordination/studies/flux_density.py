@@ -15,12 +15,13 @@ from coordination.interference.emission_limits import (
 from coordination.progress import Progress
 from coordination.project import Project
 from coordination.project.limit_bands import REGION_SETS
+from coordination.project.naming import some_names
 from coordination.project.settings.flux_density import FluxDensitySettings
 from coordination.results import limit_checks
 from coordination.results.limit_checks import Check, Curves, Step, some_links
 from coordination.results.result import Axis, Column, Result
 from coordination.results.sources import defaults_or_edited
-from coordination.results.wording import at_most_some, counted, decibels, some_names
+from coordination.results.wording import at_most_some, counted, decibels
 from coordination.scene.resolving import Scene
 
 _ANGLE = "Angle of arrival"

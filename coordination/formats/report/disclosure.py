@@ -20,11 +20,11 @@ from coordination.project.assumed import assumed_sentences, marked, marked_items
 from coordination.project.editing import free_name
 from coordination.project.fields import MAX_NAME_LENGTH, Assumed, Item, Model, specs_of
 from coordination.project.filed_links import FiledLinks
+from coordination.project.naming import some_names
 from coordination.project.negotiation import agreement_in_force, agreement_named, turned_to
 from coordination.project.references import listed_in, references_in
 from coordination.project.settings import StudySettings
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
-from coordination.results.wording import some_names
 from coordination.scene.resolving import Scene
 from coordination.studies import study_named
 from coordination.units import Floats

@@ -55,12 +55,7 @@ class Findings:
     def assumptions(self) -> Iterator[str]:
         project, (ours, _) = self.disclosure.project, self.parties
         yield "Only these two networks are counted, so there is no aggregate."
-        agreement = self.disclosure.agreement
-        isolates = agreement and any(each.kind == "isolation" for each in agreement.conditions)
-        for sentence in rule_assumptions(project.rules):
-            if isolates and sentence.startswith("Polarisation isolation"):
-                sentence = f"{sentence.removesuffix('.')}, but for what the conditions state."
-            yield sentence
+        yield from rule_assumptions(project.rules)
         yield from (
             sentence
             for sentence in examination_assumptions(self.ways, project.rules)

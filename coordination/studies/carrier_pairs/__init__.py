@@ -9,6 +9,7 @@ from coordination.interference.carrier_table import Carriers
 from coordination.interference.entries import Assessment
 from coordination.progress import Progress, part_of
 from coordination.project import Project, Rules
+from coordination.project.naming import some_names
 from coordination.project.settings.carrier_pairs import CarrierPairsSettings
 from coordination.results.concessions import concession_sentence
 from coordination.results.filings import filed_band_warnings
@@ -20,7 +21,6 @@ from coordination.results.wording import (
     counted,
     decibels,
     rule_assumptions,
-    some_names,
 )
 from coordination.scene.assessing import reassessed
 from coordination.scene.resolving import Scene

@@ -12,18 +12,13 @@ from coordination.interference.opposite_directions import GivenGains, OppositeRi
 from coordination.interference.provisions import Tests
 from coordination.progress import Progress, part_of
 from coordination.project import Project, Rules
+from coordination.project.naming import some_names
 from coordination.project.protection import dates_of, priority
 from coordination.project.settings.coordination_triggers import CoordinationTriggersSettings
 from coordination.results.filings import has_dates
 from coordination.results.result import Column, Figure, Result
 from coordination.results.sources import defaults_or_edited
-from coordination.results.wording import (
-    at_most_some,
-    convention_name,
-    counted,
-    path_assumptions,
-    some_names,
-)
+from coordination.results.wording import at_most_some, convention_name, counted, path_assumptions
 from coordination.scene.resolving import Scene
 from coordination.studies.coordination_triggers import rises, tables
 from coordination.studies.coordination_triggers.bureau import BureauList

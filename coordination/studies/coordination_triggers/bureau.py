@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from coordination.project import Network
+from coordination.project.naming import some_names
 from coordination.results.result import Column, Table, table_of_rows
-from coordination.results.wording import some_names
 from coordination.studies.coordination_triggers.verdicts import Neighbour
 
 
