@@ -43,7 +43,9 @@ def set_up(extras: str) -> None:
 def run_tests(arguments: "list[str]") -> int:
     from gui.system_check import missing_libraries_advice
 
-    command = [str(PYTHON), "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "8", *arguments]
+    # With "worksteal" a file's tests mostly stay in one process, which builds its fixtures once.
+    spread = ["-n", "auto", "--maxprocesses", "8", "--dist", "worksteal"]
+    command = [str(PYTHON), "-m", "pytest", "-q", *spread, *arguments]
     advice = missing_libraries_advice(for_window=False)
     if advice:
         command += ["-p", "no:pytest-qt", "--ignore", "tests/gui"]

@@ -132,5 +132,6 @@ def _plain(value: Any) -> Any:
 
 
 _FOR_THE_WINDOW = frozenset(
-    {"is_detail", "explain", "drag", "action", "items", "leads", "pending", "colour", "format"}
+    {"explain", "drag", "action", "second_action", "items"}
+    | {"is_detail", "leads", "pending", "colour", "format"}
 )

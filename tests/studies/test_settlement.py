@@ -227,6 +227,18 @@ def test_the_optimum_over_sites_is_that_of_a_general_solver(meeting):
     assert reached == pytest.approx(best.fun, abs=0.03)
 
 
+def test_it_solves_after_another_study_has_started_the_solver_with_other_threads(meeting):
+    import highspy
+
+    highspy.Highs.resetGlobalScheduler(True)
+    other = highspy.Highs()
+    for option in ("output_flag", False), ("threads", 2):
+        other.setOptionValue(*option)
+    other.addVar(0, 1)
+    other.run()
+    assert study(meeting, "settlement", neighbour="East 1", sites="stated").figure("Given up") > 0
+
+
 def test_the_later_date_gives_way():
     def cost_of(**dates):
         project = uneven()

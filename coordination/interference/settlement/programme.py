@@ -104,7 +104,8 @@ class Programme:
         costs = np.concatenate([at_top, np.ones(others), [_BREACH_COST]])
         upper = np.concatenate([problem.room_db, np.full(others + 1, np.inf)])
         self._highs: Any = highspy.Highs()
-        for option in ("output_flag", False), ("presolve", "off"), ("threads", 1):
+        # Not "threads": HiGHS has one pool in a process, and fails if a mask started it otherwise.
+        for option in ("output_flag", False), ("presolve", "off"):
             self._highs.setOptionValue(*option)
         self._highs.addVars(len(costs), np.zeros(len(costs)), upper)
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
