@@ -1,6 +1,7 @@
 """`offaxis [PROJECT]`: checks that a window is possible, then opens it."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -21,12 +22,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(advice, file=sys.stderr)
         return 2
 
+    # Modules live until the exit, so searching them for garbage only delays the start and edits.
+    gc.disable()
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
     from gui.application import Application
     from gui.window import MainWindow
 
+    gc.freeze()
+    gc.enable()
     application = QApplication.instance() or Application(sys.argv[:1])
     window = MainWindow()
     window.failures.catch_unhandled()
