@@ -312,13 +312,15 @@ def _density_plot(outcomes: list[_Outcome], criterion_db: float) -> Plot:
 def _share_table(aggregate: _Outcome, criterion_db: float, risk: float) -> Table:
     shares = np.unique(np.round(np.append(TABLE_SHARES, risk), 12))
     ci_db = aggregate.distribution.ci_db(shares)
+    # With nothing random the two differ by rounding alone, which would show as "-0.00".
+    worst_db = aggregate.worst_db if aggregate.distribution.is_random else ci_db
     columns = [
         Column("Deployments worse", 100 * shares, "%", "g"),
         Column("C/I", ci_db, "dB"),
         Column("Error, 95 %", aggregate.distribution.error_db(shares), "dB"),
         Column(
             "Over the worst case",
-            ci_db - aggregate.worst_db,
+            ci_db - worst_db,
             "dB",
             shown="Over the envelope's worst case",
             tip=_ENVELOPE_TIP,

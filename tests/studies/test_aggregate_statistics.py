@@ -50,6 +50,7 @@ def test_with_everything_fixed_they_agree_with_carrier_pairs(example, convention
         )
         expected = row(fixed.table("Aggregate"), f"Ours ▸ {victim.name}")
         assert quantiles(result)[1] == pytest.approx(both_ways_db(expected), abs=1e-4)
+        assert set(result.table("Aggregate").column("Over the worst case")) == {0.0}
         # The examination judges each direction apart, and the statistics add them.
         margin_db = expected["Margin"]
         if convention == "itu_examination":
