@@ -22,6 +22,7 @@ _REASONS = {
     "tuple_type": "must be a list",
     "model_type": "must be a set of fields in braces",
 }
+_LONGEST_REASON = 500
 
 
 class Fault(NamedTuple):
@@ -57,7 +58,13 @@ def first_fault(error: ValidationError, model_type: type[BaseModel], given: Any 
         spec = specs_of(current).get(step) if current else None
         places.append(spec.label if spec else step[:120])
         current = model_type_in(current.model_fields[step].annotation) if current and spec else None
-    return Fault(places, str(cause) if cause else _reason(details, spec))
+    return Fault(places, _readable(str(cause)) if cause else _reason(details, spec))
+
+
+def _readable(reason: str) -> str:
+    """A reason may quote the value that it refuses, and that can be of any length."""
+    half = _LONGEST_REASON // 2
+    return reason if len(reason) <= _LONGEST_REASON else f"{reason[:half]}…{reason[-half:]}"
 
 
 def _inside(container: Any, step: str | int) -> Any:

@@ -136,7 +136,8 @@ class _Both:
     def __init__(self, column: Column, before: Column, rows: Indices) -> None:
         self._column, self._rows = column, rows
         self._is_text = _has_text(column.values) or _has_text(before.values)
-        self._kind, self._blank = (object, None) if self._is_text else (float, np.nan)
+        self._kind: type = object if self._is_text else float
+        self._blank: float | None = None if self._is_text else np.nan
         self._now, self._then = (
             values if isinstance(values, LazyCells) else np.asarray(values, dtype=self._kind)
             for values in (column.values, before.values)

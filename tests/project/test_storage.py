@@ -8,7 +8,7 @@ import tracemalloc
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from coordination.errors import InputError
@@ -160,6 +160,7 @@ JUNK = st.recursive(
 
 @settings(max_examples=400)
 @given(st.sampled_from(PLACES), JUNK)
+@example(("studies", 0, "kind"), "x" * 5000)
 def test_any_value_anywhere_gives_a_project_or_our_own_error(path, junk):
     contents = holder = json.loads(EVERYTHING)
     for step in path[:-1]:
