@@ -147,7 +147,7 @@ class _Both:
     def _read(self, at: Indices) -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
         rows = self._rows[at]
         matched = rows >= 0
-        then = np.full(len(at), self._blank, dtype=self._kind)
+        then: NDArray[Any] = np.full(len(at), self._blank, dtype=self._kind)
         if matched.any():
             then[matched] = self._then[rows[matched]]
         return np.asarray(self._now[at], dtype=self._kind), then, matched

@@ -64,7 +64,8 @@ def run(case: Case, progress: Progress) -> Result:
             "mean interference."
         )
     return Result(
-        f"With {load.voice_users:g} voice and {load.data_users:g} data users in each sixth of a "
+        f"With {load.voice_users:g} voice and {load.data_users:g} data "
+        f"{'user' if load.data_users == 1 else 'users'} in each sixth of a "
         f"{case.noun}, a data user gets {load.data_rate_bps / 1e3:.4g} kbit/s at an outage of "
         f"{percent_text(outage)}.",
         [
