@@ -6,6 +6,7 @@ from threading import Lock
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 from cachetools import LRUCache
+from cachetools.keys import hashkey
 
 _MEGABYTE = 2**20
 _WORKED_OUT_BYTES = 96 * _MEGABYTE
@@ -91,10 +92,12 @@ def remembered(
 
     @wraps(function)
     def recall(memory: Memory, /, *key: _Arguments.args, **rest: _Arguments.kwargs) -> _Value:
-        value: _Value = memory.worked_out.get((function, *key), _ABSENT)
+        # Hashed once: a store looks at a key several times, and an item has many fields.
+        hashed = hashkey(function, *key)
+        value: _Value = memory.worked_out.get(hashed, _ABSENT)
         if value is _ABSENT:
             value = function(*key, **rest)
-            memory.worked_out.put((function, *key), value)
+            memory.worked_out.put(hashed, value)
         return value
 
     return recall

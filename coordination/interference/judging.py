@@ -21,7 +21,7 @@ from coordination.interference.entries import Entries, Folds, Links
 from coordination.interference.link_budget import Ratios
 from coordination.interference.paths import Batch
 from coordination.interference.resolution_762 import clearing_pfd_db
-from coordination.interference.runs import first_highest, run_sizes, run_starts, to_rows
+from coordination.interference.runs import first_highest, reduced, run_sizes, run_starts, to_rows
 from coordination.interference.worst_sites import Choice, Search, Terms, Worst, absent
 from coordination.units import Flags, Floats, Indices, from_db, to_db
 
@@ -307,7 +307,7 @@ def _folds(batch: Batch, pairs: Entries, fold: Indices) -> Folds:
         rows = np.flatnonzero(paths.overlap_mhz)
         levels, starts = levels[rows], run_starts(batch.victim[rows], fold[rows])
         worst = first_highest(levels, starts)
-        failing = np.add.reduceat(levels > 1, starts, dtype=np.int32)
+        failing = reduced(np.add, (levels > 1).astype(np.int32), starts).astype(np.int32)
         is_uplink = np.full(len(starts), way == "uplink")
         sizes = run_sizes(starts, len(rows)).astype(np.int32)
         found.append((rows[worst], is_uplink, levels[worst], sizes, failing))

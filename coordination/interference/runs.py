@@ -10,11 +10,13 @@ from coordination.units import Floats, Indices
 
 def run_starts(*keys: NDArray[Any]) -> Indices:
     """Where each run of rows with equal keys begins."""
-    is_first = np.zeros(len(keys[0]), dtype=bool)
-    is_first[:1] = True
-    for key in keys:
-        is_first[1:] |= key[1:] != key[:-1]
-    return np.flatnonzero(is_first)
+    first = keys[0]
+    is_first = np.empty(len(first), dtype=bool)
+    is_first[:1], rest = True, is_first[1:]
+    np.not_equal(first[1:], first[:-1], out=rest)
+    for key in keys[1:]:
+        rest |= key[1:] != key[:-1]
+    return is_first.nonzero()[0]
 
 
 def run_sizes(starts: Indices, count: int) -> Indices:
@@ -33,6 +35,20 @@ def first_highest(values: Floats, starts: Indices) -> Indices:
     highest = to_rows(np.maximum.reduceat(values, starts), starts, len(values))
     at_top = np.flatnonzero(values == highest)
     return at_top[np.searchsorted(at_top, starts)]
+
+
+def highest_first(levels: Floats) -> Indices:
+    """The order of levels that are not negative, with ties as they stand.
+
+    A stable sort of millions is slow, unless they are nearly in order. So they are first sorted as
+    whole numbers, by their leading bits with the row in place of the rest.
+    """
+    row_mask = (1 << len(levels).bit_length()) - 1
+    order: Indices = ~(levels + 0.0).view(np.int64) & ~row_mask
+    order |= np.arange(len(levels))
+    order.sort()
+    order &= row_mask
+    return order[np.argsort(-levels[order], kind="stable")]
 
 
 def reduced(operation: np.ufunc, values: NDArray[Any], starts: Indices) -> NDArray[Any]:

@@ -3,6 +3,8 @@
 Equal items give the same object, which lets the caches of geometry survive an edit elsewhere.
 """
 
+from collections.abc import Callable
+from functools import partial
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -45,17 +47,22 @@ def _options(pattern: StationPattern | BeamPattern) -> dict[str, Any]:
 
 
 def station_antenna(pattern: StationPattern, station: Station, frequency_mhz: float) -> Envelope:
-    return _envelope(pattern, _size(station, frequency_mhz))
+    return station_pattern(
+        pattern.shape, **dict(_size(station, frequency_mhz)), **_options(pattern)
+    )
 
 
-def shared_antenna(
-    memory: Memory, pattern: StationPattern, station: Station, frequency_mhz: float
-) -> Envelope:
-    """`station_antenna`, as one object for all stations of that pattern and size."""
-    return _remembered_envelope(memory, pattern, _size(station, frequency_mhz))
+class SharedAntennas:
+    """`station_antenna`, as one object for all stations of one pattern and size."""
+
+    def __init__(self, memory: Memory, pattern: StationPattern) -> None:
+        self._memory, self._of_size = memory, _envelopes(memory, pattern)
+
+    def __call__(self, station: Station, frequency_mhz: float) -> Envelope:
+        return _sized(self._memory, self._of_size, _size(station, frequency_mhz))
 
 
-def _size(station: Station, frequency_mhz: float) -> tuple[tuple[str, float], ...]:
+def _size(station: Station, frequency_mhz: float) -> tuple[tuple[str, Any], ...]:
     if station.size_by == "gain":
         size = {"peak_gain_dbi": station.peak_gain_dbi}
     else:
@@ -63,12 +70,15 @@ def _size(station: Station, frequency_mhz: float) -> tuple[tuple[str, float], ..
     return (*size.items(), ("efficiency", station.efficiency))
 
 
-def _envelope(pattern: StationPattern, size: tuple[tuple[str, float], ...]) -> Envelope:
-    arguments: dict[str, Any] = dict(size)
-    return station_pattern(pattern.shape, **arguments, **_options(pattern))
+@remembered
+def _envelopes(pattern: StationPattern) -> Callable[..., Envelope]:
+    """Stands for the pattern in the keys of its thousands of sizes, and is quick to hash."""
+    return partial(station_pattern, pattern.shape, **_options(pattern))
 
 
-_remembered_envelope = remembered(_envelope)
+@remembered
+def _sized(of_size: Callable[..., Envelope], size: tuple[tuple[str, Any], ...]) -> Envelope:
+    return of_size(**dict(size))
 
 
 def beam_shape(pattern: BeamPattern, beam: Beam) -> BeamShape:

@@ -29,7 +29,7 @@ from coordination.project.link_columns import LinkColumns, link_columns
 from coordination.project.naming import some_names
 from coordination.scene.carriers import carriers_of
 from coordination.scene.conditions import under_conditions
-from coordination.scene.item_models import ground_beam, served_area, shared_antenna, whole_area
+from coordination.scene.item_models import SharedAntennas, ground_beam, served_area, whole_area
 from coordination.scene.scopes import Scopes, agreement_of
 from coordination.units import Indices
 
@@ -86,6 +86,7 @@ class Scene:
         self.project, self.memory = project, project._memory
         self._station_patterns = {pattern.name: pattern for pattern in project.station_patterns}
         self._beam_patterns = {pattern.name: pattern for pattern in project.beam_patterns}
+        self._shared: dict[str, SharedAntennas] = {}
         self._resolved = self.memory.resolved
         self._start_afresh()
 
@@ -170,16 +171,22 @@ class Scene:
         self._note(network, "stations", station.name)
         key = network.name, station.name, frequency_mhz if station.size_by == "diameter" else 0.0
         if key not in self._antennas:
-            with blaming(network.name, station.name):
-                if not station.pattern:
-                    raise InputError("choose a pattern")
-                antenna = shared_antenna(
-                    self.memory, self._station_patterns[station.pattern], station, frequency_mhz
-                )
+            antenna = self._shared_antenna(station, frequency_mhz, network.name)
             self._antennas[key] = antenna
             for warning in antenna.warnings:
                 self._warn(network, station, "antenna", warning)
         return self._antennas[key]
+
+    def _shared_antenna(self, station: Station, frequency_mhz: float, *owners: str) -> Envelope:
+        try:
+            if not (name := station.pattern):
+                raise InputError("choose a pattern")
+            if name not in self._shared:
+                self._shared[name] = SharedAntennas(self.memory, self._station_patterns[name])
+            return self._shared[name](station, frequency_mhz)
+        except InputError:
+            with blaming(*owners, station.name):
+                raise
 
     def _warn(self, network: Network, item: Item, topic: str, text: str) -> None:
         key = network.name, item.name, topic
@@ -220,9 +227,7 @@ class Scene:
         if known is None or known[0] is not filed or known[1] is not agreement:
 
             def antenna_of(station: Station, frequency_mhz: float) -> Envelope:
-                with blaming(agreement.name, network.name, station.name):
-                    pattern = self._station_patterns[station.pattern]
-                    return shared_antenna(self.memory, pattern, station, frequency_mhz)
+                return self._shared_antenna(station, frequency_mhz, agreement.name, network.name)
 
             scopes = self.scopes(agreement, network)
             known = filed, agreement, under_conditions(filed, scopes, antenna_of)

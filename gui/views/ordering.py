@@ -54,12 +54,20 @@ def row_order(
     if column is None and not terms:
         return range(len(table))
     rows = np.arange(len(table))
+    # Each plain word looks in every column of names, and these are read only once.
+    coded: dict[int, tuple[list[Any], Indices]] = {}
     # Numbers first: they are cheap, and leave fewer names to read.
     for term in sorted(terms, key=lambda term: any(map(is_text, term.columns))):
         found = np.zeros(len(rows), dtype=bool)
         for each in term.columns:
-            found |= _passes(each, rows, term, progress)
-        rows = rows[~found if term.sign in ("!=", "≠") else found]
+            if not is_text(each):
+                found |= _number_passes(each, rows, term, progress)
+                continue
+            if id(each) not in coded:
+                coded[id(each)] = _coded(each.values, rows, progress)
+            found |= _text_passes(*coded[id(each)], term)
+        kept = ~found if term.sign in ("!=", "≠") else found
+        rows, coded = rows[kept], {n: (names, codes[kept]) for n, (names, codes) in coded.items()}
     if column is None:
         return rows
     keys = _sort_keys(table.columns[column], rows, progress)
@@ -121,12 +129,13 @@ def _columns_named(table: Table, words: list[str]) -> tuple[list[Column], int]:
     return [], 0
 
 
-def _passes(column: Column, rows: Indices, term: _Term, progress: Progress) -> Flags:
-    if is_text(column):
-        names, codes = _coded(column.values, rows, progress)
-        holds = operator.contains if term.sign == ":" else operator.eq
-        texts = ("" if name is None else str(name).casefold() for name in names)
-        return np.array([holds(text, term.value) for text in texts], dtype=bool)[codes]
+def _text_passes(names: list[Any], codes: Indices, term: _Term) -> Flags:
+    holds = operator.contains if term.sign == ":" else operator.eq
+    texts = ("" if name is None else str(name).casefold() for name in names)
+    return np.array([holds(text, term.value) for text in texts], dtype=bool)[codes]
+
+
+def _number_passes(column: Column, rows: Indices, term: _Term, progress: Progress) -> Flags:
     spec = Spec("longitude" if column.unit == "°E" else "number", column.label, column.unit)
     try:
         wanted = parse_number(term.value, spec)

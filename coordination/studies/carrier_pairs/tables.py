@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from coordination.interference.carrier_table import Objects, objects
 from coordination.interference.criteria import is_examination
 from coordination.interference.entries import Assessment, Entries, Level
+from coordination.interference.runs import highest_first
 from coordination.project import Rules
 from coordination.results.budgets import row_budget
 from coordination.results.carrier_texts import Describe, band_names, each_once, labels, whereabouts
@@ -38,8 +39,7 @@ class _Rows:
         self.level, self.assessments = level, assessments
         self._entries: list[Entries] = [getattr(found, level) for found in assessments]
         self._starts = np.cumsum([0, *map(len, self._entries)])
-        levels = np.concatenate([each.i_over_allowed for each in self._entries])
-        self._order = np.argsort(np.negative(levels, out=levels), kind="stable")
+        self._order = highest_first(np.concatenate([each.i_over_allowed for each in self._entries]))
         self._last: tuple[Indices, list[tuple[Indices, Entries]]] | None = None
 
     def _parts(self, positions: Indices) -> list[tuple[Indices, Entries]]:
