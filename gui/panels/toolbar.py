@@ -34,12 +34,12 @@ class Toolbar(QWidget):
         self.agreement.setToolTip(tooltip("The agreement that lies over the filed values."))
         self.agreement.activated.connect(self._choose_agreement)
         self.study = self._add_chooser("Study", 16)
-        self._line.setStretchFactor(self.study, 3)
+        self._line.setStretchFactor(self.study, 5)
         self.study.activated.connect(document.show_study)
         self.state = _State()
         self.state.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.state.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self._line.addWidget(self.state, 1)
+        self._line.addWidget(self.state, 2)
         document.changed.connect(self._follow)
 
     def _add_chooser(self, label: str, characters: int) -> Combo:

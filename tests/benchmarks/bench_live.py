@@ -52,7 +52,7 @@ def start_up_s():
             "PYTHONPYCACHEPREFIX": home,
             "PYTHONDONTWRITEBYTECODE": "",
         }
-        for code in [BARE, OURS] * 9:
+        for code in [BARE, OURS] * 25:
             start = time.perf_counter()
             command = [sys.executable, "-c", LEAVE_WHEN_PAINTED + code]
             subprocess.run(

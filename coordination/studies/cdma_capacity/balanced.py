@@ -137,7 +137,11 @@ def _plot(
         curves.append(Curve(label, *points, "thin" if colour else "line", colour))
         curves.append(Curve("", *points, "points", colour))
     limits = [Limit("This study", "x", getattr(own, f"{varied}_users"))]
-    return Plot(title, Axis(f"{varied.capitalize()} users per triangle"), axis, curves, (), limits)
+    # A short axis would else be marked in tenths of a user.
+    counts = sorted({getattr(load, f"{varied}_users") for each in family.values() for load in each})
+    ticks = [(count, f"{count:g}") for count in counts] if len(counts) < 8 else ()
+    users = Axis(f"{varied.capitalize()} users per triangle", ticks=ticks)
+    return Plot(title, users, axis, curves, (), limits)
 
 
 def _outage_plot(case: Case, varied: str, own: BalancedLoad, family: Family) -> Plot:
