@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from coordination import __version__
 from gui import system_check
@@ -24,6 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     # Modules live until the exit, so searching them for garbage only delays the start and edits.
     gc.disable()
+    # Before Qt: once loaded, PySide reads the source of every module that is imported.
+    import_module("coordination.studies")
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 

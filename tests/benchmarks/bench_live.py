@@ -11,27 +11,37 @@ from coordination.project import load_example
 from tests.benchmarks.measure import Measure
 from tests.benchmarks.windows import driven_window, timed
 
+# The watch waits until the program itself has loaded Qt, since that slows all later imports.
 LEAVE_WHEN_PAINTED = """
 import os, sys
-from PySide6.QtCore import QEvent, QObject, QTimer
-from PySide6.QtWidgets import QMainWindow
 
-class Watch(QObject):
-    def eventFilter(self, watched, event):
-        if event.type() == QEvent.Type.Expose and watched.isExposed():
-            QTimer.singleShot(0, lambda: os._exit(0))
-        return False
+def watch():
+    from PySide6.QtCore import QEvent, QObject, QTimer
+    from PySide6.QtWidgets import QMainWindow
 
-def show(window):
-    window.setVisible(True)
-    # Qt paints the whole window while it handles this event.
-    window.windowHandle().installEventFilter(Watch(window))
+    class Watch(QObject):
+        def eventFilter(self, watched, event):
+            if event.type() == QEvent.Type.Expose and watched.isExposed():
+                QTimer.singleShot(0, lambda: os._exit(0))
+            return False
 
-QMainWindow.show = show
+    def show(window):
+        window.setVisible(True)
+        # Qt paints the whole window while it handles this event.
+        window.windowHandle().installEventFilter(Watch(window))
+
+    QMainWindow.show = show
+
+class AtThePlots:
+    def find_spec(name, *_):
+        if name == "pyqtgraph.widgets":
+            watch()
+
+sys.meta_path.insert(0, AtThePlots)
 """
 BARE = """
 import pyqtgraph
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMainWindow
 application, window = QApplication([]), QMainWindow()
 window.setCentralWidget(plot := pyqtgraph.PlotWidget())
 plot.plot([0, 1], [0, 1])
