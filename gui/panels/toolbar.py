@@ -30,7 +30,7 @@ class Toolbar(QWidget):
         self.neighbour = self._add_chooser("With", 11)
         self.neighbour.setToolTip(tooltip("Every study with a neighbour or an interferer follows."))
         self.neighbour.activated.connect(self._choose_neighbour)
-        self.agreement = self._add_chooser("Under", 13)
+        self.agreement = self._add_chooser("Under", 16)
         self.agreement.setToolTip(tooltip("The agreement that lies over the filed values."))
         self.agreement.activated.connect(self._choose_agreement)
         self.study = self._add_chooser("Study", 16)

@@ -28,6 +28,7 @@ class FigureStrip(QLabel):
 
 
 def _rich_text(figure: Figure) -> str:
+    # A short note stays with its figure: at the start of a line it would seem the next one's.
     as_rich = unbroken if len(figure.note) <= _SHORT_NOTE else escape
-    note = f" <i>{as_rich(f'({figure.note})')}</i>" if figure.note else ""
+    note = f"<i>{as_rich(f' ({figure.note})')}</i>" if figure.note else ""
     return f"{unbroken(f'{figure.caption}: ')}<b>{unbroken(figure_text(figure))}</b>{note}"
