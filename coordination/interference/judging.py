@@ -307,7 +307,7 @@ def _folds(batch: Batch, pairs: Entries, fold: Indices) -> Folds:
         rows = np.flatnonzero(paths.overlap_mhz)
         levels, starts = levels[rows], run_starts(batch.victim[rows], fold[rows])
         worst = first_highest(levels, starts)
-        failing = reduced(np.add, (levels > 1).astype(np.int32), starts).astype(np.int32)
+        failing = reduced(np.add, levels > 1, starts).astype(np.int32)
         is_uplink = np.full(len(starts), way == "uplink")
         sizes = run_sizes(starts, len(rows)).astype(np.int32)
         found.append((rows[worst], is_uplink, levels[worst], sizes, failing))

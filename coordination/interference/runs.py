@@ -44,6 +44,7 @@ def highest_first(levels: Floats) -> Indices:
     whole numbers, by their leading bits with the row in place of the rest.
     """
     row_mask = (1 << len(levels).bit_length()) - 1
+    # Adding zero gives −0.0 the bits of 0.0, with which it ties.
     order: Indices = ~(levels + 0.0).view(np.int64) & ~row_mask
     order |= np.arange(len(levels))
     order.sort()

@@ -47,19 +47,17 @@ def _options(pattern: StationPattern | BeamPattern) -> dict[str, Any]:
 
 
 def station_antenna(pattern: StationPattern, station: Station, frequency_mhz: float) -> Envelope:
-    return station_pattern(
-        pattern.shape, **dict(_size(station, frequency_mhz)), **_options(pattern)
-    )
+    return _envelope(_of_size(pattern), _size(station, frequency_mhz))
 
 
 class SharedAntennas:
     """`station_antenna`, as one object for all stations of one pattern and size."""
 
     def __init__(self, memory: Memory, pattern: StationPattern) -> None:
-        self._memory, self._of_size = memory, _envelopes(memory, pattern)
+        self._memory, self._of_size = memory, _remembered_of_size(memory, pattern)
 
     def __call__(self, station: Station, frequency_mhz: float) -> Envelope:
-        return _sized(self._memory, self._of_size, _size(station, frequency_mhz))
+        return _remembered_envelope(self._memory, self._of_size, _size(station, frequency_mhz))
 
 
 def _size(station: Station, frequency_mhz: float) -> tuple[tuple[str, Any], ...]:
@@ -70,15 +68,16 @@ def _size(station: Station, frequency_mhz: float) -> tuple[tuple[str, Any], ...]
     return (*size.items(), ("efficiency", station.efficiency))
 
 
-@remembered
-def _envelopes(pattern: StationPattern) -> Callable[..., Envelope]:
+def _of_size(pattern: StationPattern) -> Callable[..., Envelope]:
     """Stands for the pattern in the keys of its thousands of sizes, and is quick to hash."""
     return partial(station_pattern, pattern.shape, **_options(pattern))
 
 
-@remembered
-def _sized(of_size: Callable[..., Envelope], size: tuple[tuple[str, Any], ...]) -> Envelope:
+def _envelope(of_size: Callable[..., Envelope], size: tuple[tuple[str, Any], ...]) -> Envelope:
     return of_size(**dict(size))
+
+
+_remembered_of_size, _remembered_envelope = remembered(_of_size), remembered(_envelope)
 
 
 def beam_shape(pattern: BeamPattern, beam: Beam) -> BeamShape:

@@ -66,6 +66,10 @@ class _Outcome(NamedTuple):
     distribution: CiDistribution
     worst_db: float
 
+    def over_worst_db(self, ci_db: Floats | float) -> Floats:
+        """With nothing random the two differ by rounding alone, which would show as "-0.00"."""
+        return np.where(self.distribution.is_random, ci_db - self.worst_db, 0.0)
+
 
 def run(project: Project, settings: AggregateStatisticsSettings, progress: Progress) -> Result:
     scene = Scene(project)
@@ -120,7 +124,7 @@ def run(project: Project, settings: AggregateStatisticsSettings, progress: Progr
             Figure("Envelope worst case", aggregate.worst_db, "dB", tip=_ENVELOPE_TIP),
             Figure(
                 "Gain over the worst case",
-                at_risk_db - aggregate.worst_db if distribution.is_random else 0.0,
+                float(aggregate.over_worst_db(at_risk_db)),
                 "dB",
                 "+.2f",
                 shown="Gain over the envelope's",
@@ -312,15 +316,13 @@ def _density_plot(outcomes: list[_Outcome], criterion_db: float) -> Plot:
 def _share_table(aggregate: _Outcome, criterion_db: float, risk: float) -> Table:
     shares = np.unique(np.round(np.append(TABLE_SHARES, risk), 12))
     ci_db = aggregate.distribution.ci_db(shares)
-    # With nothing random the two differ by rounding alone, which would show as "-0.00".
-    worst_db = aggregate.worst_db if aggregate.distribution.is_random else ci_db
     columns = [
         Column("Deployments worse", 100 * shares, "%", "g"),
         Column("C/I", ci_db, "dB"),
         Column("Error, 95 %", aggregate.distribution.error_db(shares), "dB"),
         Column(
             "Over the worst case",
-            ci_db - worst_db,
+            aggregate.over_worst_db(ci_db),
             "dB",
             shown="Over the envelope's worst case",
             tip=_ENVELOPE_TIP,
